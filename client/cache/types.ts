@@ -1,0 +1,62 @@
+import type { Bytes } from '../../shared/bytes.ts';
+import type { Delta } from '../../shared/frame.ts';
+import type { BlobRef, ResourceId } from '../../shared/release.ts';
+
+export interface CacheUsage {
+  bytes: number;
+  entries: number;
+  maxBytes: number;
+}
+
+export interface CacheEntry extends BlobRef {
+  /** The resource that the blob was loaded for. */
+  resource?: ResourceId;
+  usedAt: number;
+  pinned: boolean;
+}
+
+/** Something that the cache did on its own. */
+export interface CacheEvent {
+  /** `memory-only`: the blob was served but could not be stored. */
+  type: 'evicted' | 'corrupt' | 'memory-only';
+  hash: string;
+  resource?: ResourceId;
+}
+
+export interface BlobRequest {
+  /** Named in errors and in the listing. */
+  resource?: ResourceId;
+  /** The hash of an earlier version that the page may hold, to fetch a delta from. */
+  from?: string;
+  /** Set for a preload, which yields to other loads and evicts nothing more valuable. */
+  score?: number;
+  /** Fetched for an update without being used: it takes over the recency of `from`. */
+  carried?: boolean;
+  /** Called with the size of each chunk that comes from the network. */
+  onBytes?(bytes: number): void;
+}
+
+/** Verified bytes by hash: from memory, IndexedDB, a delta or the server, in that order. */
+export interface Blobs {
+  /** Rejects with `offline`, `network`, `not-found` or `hash-mismatch`. A failure is never remembered. */
+  get(ref: BlobRef, request?: BlobRequest): Promise<Bytes>;
+  /** Keeps a frame's deltas for the next `get` of their targets. */
+  offer(deltas: Delta[]): void;
+  /** The hashes that can be read with no network. */
+  held(): Promise<Set<string>>;
+  /** Replaces the hashes that this page pins while it is open: what is in use, and an update being prepared. */
+  use(hashes: Iterable<string>): void;
+  /** This app and channel's stored record. Never rejects and never hangs. */
+  read<T>(): Promise<T | undefined>;
+  /**
+   * In one transaction: writes the blobs still queued, replaces the record with what `change` makes of the stored
+   * one, and keeps the record's `pins` from eviction until the next commit. Never rejects and never hangs.
+   */
+  commit<T extends { pins: string[] }>(change: (stored: T | undefined) => T): Promise<void>;
+  usage(): Promise<CacheUsage>;
+  /** Least recently used first. */
+  list(): Promise<CacheEntry[]>;
+  /** Removes every entry that is not pinned. */
+  clear(): Promise<void>;
+  close(): void;
+}

@@ -1,0 +1,292 @@
+import type { Bytes } from '../shared/bytes.ts';
+import type { FreshcoatError } from '../shared/errors.ts';
+import type { Envelope } from '../shared/head.ts';
+import type { Part, Values } from '../shared/message.ts';
+import type { ApplyMode, BlobRef, Index, Kind, Release, ResourceId, Variant } from '../shared/release.ts';
+import type { Modes, Theme, Variables } from '../shared/theme.ts';
+import type { Conditions } from '../shared/variants.ts';
+import type { CacheEntry, CacheEvent, CacheUsage } from './cache/types.ts';
+import type { Platform } from './platform.ts';
+
+export type Unsubscribe = () => void;
+
+export interface ClientOptions {
+  /** The server, or the place where `freshcoat export` put its files. */
+  url: string;
+  /** The public keys that this page accepts, as the server prints them. */
+  trust: readonly string[];
+  app?: string;
+  channel?: string;
+  /** The theme until the visitor chooses one. By default the release's own. */
+  theme?: string;
+  /** The locales until the visitor chooses one. By default the browser's. */
+  locale?: string | readonly string[];
+  /** Where the theme, `lang` and `dir` go: by default `<html>`; with `null`, nowhere. */
+  root?: HTMLElement | null;
+  /** Replaces what the page detects. */
+  conditions?: Partial<Conditions>;
+  /** Compared with the range that a release requires. */
+  appVersion?: string;
+  /** Heads with a lower sequence are refused, on a first visit too. */
+  minSequence?: number;
+  cache?: { maxBytes?: number; memoryBytes?: number };
+  preload?: boolean;
+  /** With `false` the page opens no socket and only polls. */
+  push?: boolean;
+  /** How often to read the head while there is no socket. */
+  pollMs?: number;
+  /** The kinds that this page accepts. Modules also need `use: [modules()]`. */
+  kinds?: readonly Kind[];
+  use?: readonly Extension[];
+  /** Asked when the release's policy says `ask`. `always` and `never` are remembered for later releases too. */
+  consent?(update: PendingUpdate): Consent | Promise<Consent>;
+  /** Runs after a new release is activated. Returning `false`, throwing or hanging restores the previous one. */
+  healthCheck?(release: ActiveRelease): unknown;
+  healthTimeoutMs?: number;
+  /** With `false` the page reports nothing to the server. */
+  reports?: boolean;
+  /** A head and its blobs (base64, by hash) that ship with the app, for a first visit with the server down. */
+  embedded?: { envelope: Envelope; blobs: Record<string, string> };
+  platform?: Partial<Platform>;
+}
+
+export type Consent = 'allow' | 'deny' | 'always' | 'never';
+
+export interface ActiveRelease {
+  id: string;
+  sequence: number;
+}
+
+/** A verified release that the page has not applied. */
+export interface PendingUpdate {
+  id: string;
+  kinds: Kind[];
+  /** What the page must download to apply it, at most. */
+  bytes: number;
+  /** What it waits for. */
+  reason: Exclude<ApplyMode, 'now'> | 'not-allowed';
+}
+
+export type UpdateResult =
+  | { outcome: 'current' | 'applied' }
+  | { outcome: 'held'; pending: PendingUpdate }
+  | { outcome: 'failed' | 'rolled-back'; error: FreshcoatError; retry: boolean };
+
+export interface Status {
+  connection: 'connecting' | 'live' | 'polling' | 'offline' | 'closed';
+  pending?: PendingUpdate;
+  /** Newer releases that this page does not qualify for. */
+  skipped?: { id: string; reason: 'app-version' | 'feature' | 'device-memory'; detail: string }[];
+}
+
+export interface Progress {
+  task: 'update' | 'preload' | 'download';
+  loadedBytes: number;
+  totalBytes: number;
+}
+
+export interface Events {
+  /** A release became active. `rollback` says why, when the page itself went back to it. */
+  update: ActiveRelease & { previous?: string; rollback?: FreshcoatError };
+  progress: Progress;
+  status: Status;
+  error: FreshcoatError;
+  cache: CacheEvent;
+}
+
+export interface ImageResource {
+  /** An object URL, already decoded. */
+  url: string;
+  /** The picture's full size, whichever rendition `url` holds. */
+  width: number;
+  height: number;
+}
+
+/** What each kind loads as. */
+export interface Resources {
+  theme: Theme;
+  string: string;
+  image: ImageResource;
+  layout: unknown;
+  animation: unknown;
+  /** Already in `document.fonts`. */
+  font: FontFace;
+  /** While watched, it is also applied to the document. */
+  style: CSSStyleSheet;
+  module: unknown;
+}
+
+/** `freshcoat types` fills this in, which narrows names, variables, keys and arguments to the app's own. */
+// biome-ignore lint/suspicious/noEmptyInterface: it exists to be augmented
+export interface Register {}
+
+export type NameOf<K extends Kind> = Register extends { names: Record<K, infer Name extends string> } ? Name : string;
+export type Messages = Register extends { messages: infer Known } ? Known : Record<string, Values | undefined>;
+export type ThemeVariables = Register extends { variables: infer Name extends string }
+  ? Record<Name, string>
+  : Variables;
+export type MessageArguments<Key extends keyof Messages> = undefined extends Messages[Key]
+  ? [values?: Messages[Key]]
+  : [values: Messages[Key]];
+
+export interface LoadOptions {
+  /** Images: the displayed width in CSS pixels. By default the viewport's. */
+  width?: number;
+  /** Strings: the message's arguments. */
+  values?: Values;
+  /** The package in which the name is written. */
+  from?: string;
+}
+
+export interface ThemeState {
+  name: NameOf<'theme'>;
+  modes: Modes;
+  variables: ThemeVariables;
+  /** The values that each mode may take, and every theme of the release. */
+  axes: Theme['axes'];
+  names: NameOf<'theme'>[];
+}
+
+export interface ThemeScope {
+  readonly current: ThemeState | undefined;
+  /** Modes add to those chosen before; `'system'` takes a choice back. */
+  set(name: NameOf<'theme'>, modes?: Modes): Promise<void>;
+  /** Calls `listener` now, if there is a theme, and after each change. */
+  subscribe(listener: (theme: ThemeState) => void): Unsubscribe;
+}
+
+export interface Translator {
+  /** The locale whose strings are shown. */
+  locale: string;
+  dir: 'ltr' | 'rtl';
+  /** Every locale of the release. */
+  locales: string[];
+  /** The message as plain text; the key itself when no locale has it. */
+  t<Key extends keyof Messages & string>(key: Key, ...values: MessageArguments<Key>): string;
+  /** The message as text and tags, for the caller to render. */
+  parts<Key extends keyof Messages & string>(key: Key, ...values: MessageArguments<Key>): Part[];
+}
+
+/** A blob that a resource needs under a page's conditions. */
+export interface Need extends BlobRef {
+  resource: ResourceId;
+}
+
+/** One release under one set of conditions. Whatever is read through one view belongs together. */
+export interface View {
+  release: Release;
+  conditions: Conditions;
+  load<K extends Kind>(kind: K, name: string, options?: LoadOptions): Promise<Resources[K]>;
+  strings(packageName?: string): Promise<Translator>;
+  /** Empty when the package has nothing of that kind. */
+  index(kind: Kind, packageName?: string): Promise<Index['resources']>;
+  /** The ids that match a pattern: `image/hero`, `image/icons/*`, `*` (the entry package), `@checkout/*`. */
+  list(pattern: string): Promise<ResourceId[]>;
+  /** The blobs that this page would load for these resources and all that they use. */
+  needs(ids: ResourceId[]): Promise<Need[]>;
+}
+
+export interface Binding {
+  /** Settles when `apply` has run for the first time, or `prepare` has failed. */
+  ready: Promise<void>;
+  /** Prepares and applies again, because something that `prepare` reads has changed. */
+  refresh(): Promise<void>;
+  stop: Unsubscribe;
+}
+
+export interface DecodeInput {
+  id: ResourceId;
+  packageName: string;
+  bytes: Bytes;
+  variant: Variant;
+  /** Every variant of the resource. */
+  variants: Variant[];
+  /** The loaded values of the variant's `uses`, when the extension asks for them. */
+  uses: Record<ResourceId, unknown>;
+  release: Release;
+  trust: readonly string[];
+  platform: Platform;
+}
+
+export interface Decoded<T = unknown> {
+  value: T;
+  /** Runs in the task of the switch, when the value comes into use. */
+  attach?(): void;
+  /** Runs when the value goes out of use. */
+  detach?(): void;
+  /** Runs once, when nothing holds the value any more. */
+  dispose?(): void;
+}
+
+/** Turns one kind's verified bytes into values. A value is shared until its bytes, or what it uses, change. */
+export interface Extension {
+  kind: Kind;
+  loadsUses?: boolean;
+  decode(input: DecodeInput): Decoded | Promise<Decoded>;
+}
+
+export interface PreloadItem extends Need {
+  score: number;
+  state: 'waiting' | 'loading' | 'done' | 'skipped' | 'failed';
+}
+
+export interface Client {
+  /**
+   * Resolves once the theme and strings are in the page: from the cache when there is one, never waiting for the
+   * network then. With no cache it resolves after the first try, and `release` stays undefined if that failed.
+   */
+  readonly ready: Promise<void>;
+  readonly release: ActiveRelease | undefined;
+  readonly status: Status;
+  readonly theme: ThemeScope & {
+    /** Themes one element apart from the page. `remove` takes the variables off again. */
+    scope(element: HTMLElement, name: NameOf<'theme'>, modes?: Modes): ThemeScope & { remove: Unsubscribe };
+  };
+  readonly strings: Readonly<Translator> & {
+    setLocale(locale: string): Promise<void>;
+    /** Calls `listener` now and after each change, with a new translator each time. */
+    subscribe(listener: (strings: Translator) => void): Unsubscribe;
+  };
+  readonly cache: {
+    usage(): Promise<CacheUsage>;
+    list(): Promise<CacheEntry[]>;
+    clear(): Promise<void>;
+    /** Makes resources available offline. */
+    download(patterns: string[], onProgress?: (progress: Progress) => void): Promise<void>;
+    /** Downloads resources and keeps them from eviction, through updates and reloads, until `unpin`. */
+    pin(patterns: string[]): Promise<void>;
+    unpin(patterns: string[]): Promise<void>;
+    /** The resources that would fail to load offline. */
+    missing(patterns?: string[]): Promise<ResourceId[]>;
+  };
+  readonly preload: {
+    /** Tells the preloader which route is showing. */
+    route(name: string): void;
+    queue(): PreloadItem[];
+  };
+  readonly updates: {
+    /** Reads the head now. */
+    check(): Promise<UpdateResult>;
+    /** Applies the pending update. */
+    apply(): Promise<UpdateResult>;
+    /** Forgets what the visitor answered to `consent`. */
+    resetConsent(): void;
+  };
+  load<K extends Kind>(kind: K, name: NameOf<K>, options?: LoadOptions): Promise<Resources[K]>;
+  /** Calls `listener` with the resource once it has loaded, and after each change. */
+  watch<K extends Kind>(
+    kind: K,
+    name: NameOf<K>,
+    listener: (resource: Resources[K]) => void,
+    options?: LoadOptions,
+  ): Unsubscribe;
+  /**
+   * The general form of `watch`. For each new release or change of conditions, every binding's `prepare` loads what
+   * it needs; then every `apply` runs in one task. What `prepare` loaded stays in use until the next `apply`. A
+   * `prepare` that fails holds a new release back, unless its code is `not-found` or `module-failed`: then this
+   * binding alone keeps what it had. An `apply` that throws rolls a new release back.
+   */
+  bind<T>(prepare: (view: View) => Promise<T>, apply: (prepared: T) => void): Binding;
+  on<E extends keyof Events>(event: E, listener: (detail: Events[E]) => void): Unsubscribe;
+  close(): void;
+}

@@ -1,0 +1,3 @@
+import type { Command } from 'commander';
+
+export function addReleasingCommands(_program: Command): void {}

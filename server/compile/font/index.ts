@@ -1,0 +1,3 @@
+import type { KindCompiler } from '../kind.ts';
+
+export const compileFonts: KindCompiler = async () => [];

@@ -1,0 +1,3 @@
+import type { KindCompiler } from '../kind.ts';
+
+export const compileImages: KindCompiler = async () => [];

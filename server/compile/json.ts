@@ -1,0 +1,83 @@
+import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
+import { type Place, SourceError } from './diagnostics.ts';
+
+export const MAX_JSON_DEPTH = 128;
+
+export interface JsonDocument {
+  value: unknown;
+  /** Where the value at `path` is written, or its nearest ancestor that is. */
+  placeOf(path: readonly PropertyKey[]): Place;
+}
+
+const lineAt = (text: string, offset: number): number => text.slice(0, offset).split('\n').length;
+
+function checkDepth(text: string, file: string): void {
+  const scanner = createScanner(text, true);
+  let depth = 0;
+  while (scanner.getPosition() < text.length) {
+    scanner.scan();
+    const char = text[scanner.getTokenOffset()];
+    if (char === '}' || char === ']') depth--;
+    if ((char === '{' || char === '[') && ++depth > MAX_JSON_DEPTH) {
+      const line = lineAt(text, scanner.getTokenOffset());
+      throw new SourceError({ file, line }, `Values are nested deeper than the limit of ${MAX_JSON_DEPTH}.`);
+    }
+  }
+}
+
+/** Parses JSON that may have comments and trailing commas. A duplicate key is refused: either value may be meant. */
+export function parseJson(text: string, file: string): JsonDocument {
+  if (!text.trim()) throw new SourceError({ file, line: 1 }, 'The file is empty.');
+  checkDepth(text, file);
+  const errors: ParseError[] = [];
+  const root = parseTree(text, errors, { allowTrailingComma: true });
+  const [first] = errors;
+  if (first || !root) {
+    const cause = first
+      ? printParseErrorCode(first.error)
+          .replace(/\B[A-Z]/g, ' $&')
+          .toLowerCase()
+      : 'value expected';
+    throw new SourceError({ file, line: lineAt(text, first?.offset ?? 0) }, `This is not valid JSON: ${cause}.`);
+  }
+
+  const properties = new Map<Node, Map<string, Node>>();
+  const build = (node: Node): unknown => {
+    if (node.type === 'array') return node.children?.map(build);
+    if (node.type !== 'object') return node.value;
+    const seen = new Map<string, Node>();
+    properties.set(node, seen);
+    for (const property of node.children ?? []) {
+      const [key, value] = property.children as [Node, Node];
+      const earlier = seen.get(key.value);
+      if (earlier) {
+        throw new SourceError(
+          { file, line: lineAt(text, key.offset) },
+          `The key "${key.value}" is also on line ${lineAt(text, earlier.offset)}. Remove one of the two.`,
+        );
+      }
+      seen.set(key.value, value);
+    }
+    return Object.fromEntries(Array.from(seen, ([key, value]) => [key, build(value)]));
+  };
+
+  return {
+    value: build(root),
+    placeOf(path) {
+      let node = root;
+      for (const step of path) {
+        const child = node.type === 'array' ? node.children?.[Number(step)] : properties.get(node)?.get(String(step));
+        if (!child) break;
+        node = child;
+      }
+      const { offset } = node;
+      // Counted only when asked for: readers take the place of every value and report few.
+      return {
+        file,
+        get line() {
+          return lineAt(text, offset);
+        },
+      };
+    },
+  };
+}

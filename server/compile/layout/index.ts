@@ -1,0 +1,3 @@
+import type { KindCompiler } from '../kind.ts';
+
+export const compileLayouts: KindCompiler = async () => [];

@@ -1,0 +1,40 @@
+const parse = (tag: string): Intl.Locale | undefined => {
+  try {
+    return new Intl.Locale(tag.replace(/_/g, '-').replace(/-r([A-Z]{2})$/, '-$1'));
+  } catch {
+    return undefined;
+  }
+};
+
+const SIBLING = 4;
+
+/**
+ * The available locales that can serve `wanted`, best first: itself, then its parents. Language and script must
+ * agree, so `zh-TW` finds `zh-Hant` and never `zh-Hans`. Another region's locale serves only when nothing closer exists.
+ */
+export function localeChain(wanted: string, available: readonly string[]): string[] {
+  const want = parse(wanted);
+  const likely = want?.maximize();
+  const ranked: [rank: number, tag: string][] = [];
+  for (const tag of available) {
+    const have = parse(tag);
+    const full = have?.maximize();
+    if (!want || !have || full?.language !== likely?.language || full?.script !== likely?.script) continue;
+    let rank = have.region === likely?.region ? SIBLING : SIBLING + 1;
+    if (have.baseName === want.baseName) rank = 0;
+    else if (!have.region) rank = have.script ? 2 : 3;
+    else if (have.region === want.region) rank = 1;
+    ranked.push([rank, tag]);
+  }
+  return ranked
+    .sort(([a], [b]) => a - b)
+    .filter(([rank], place) => rank < SIBLING || !place)
+    .map(([, tag]) => tag);
+}
+
+/** The first of the visitor's locales that the release can serve, else its default. */
+export const negotiateLocale = (preferred: readonly string[], available: readonly string[], fallback: string): string =>
+  preferred.find((wanted) => localeChain(wanted, available).length) ?? fallback;
+
+export const textDirection = (locale: string): 'ltr' | 'rtl' =>
+  /^(Arab|Hebr|Thaa|Syrc|Nkoo|Adlm|Rohg|Mand|Samr)$/.test(parse(locale)?.maximize().script ?? '') ? 'rtl' : 'ltr';

@@ -1,0 +1,124 @@
+import type { Qualifiers } from './variants.ts';
+
+export const KINDS = ['theme', 'string', 'image', 'layout', 'animation', 'font', 'style', 'module'] as const;
+export type Kind = (typeof KINDS)[number];
+
+/** The package that the source folder itself becomes. */
+export const ENTRY = 'entry';
+
+/** A package's strings are one resource of this name, with a variant for each locale. */
+export const STRING_TABLE = 'messages';
+
+/** A blob: `hash` is its SHA-256 in lower-case hex. */
+export interface BlobRef {
+  hash: string;
+  size: number;
+}
+
+/**
+ * `KIND/NAME`, or `KIND/@PACKAGE/NAME` for a resource of another package. An id without a package means the package
+ * in which it is written.
+ */
+export type ResourceId = string;
+
+export interface Variant extends BlobRef {
+  /** Media type. */
+  type: string;
+  when?: Qualifiers;
+  /** Resources that are loaded, and switched, together with this one. */
+  uses?: ResourceId[];
+  /** Images: size in pixels. Variants with equal `when` are renditions of one picture. */
+  width?: number;
+  height?: number;
+  /** Images: a tiny `data:` URL, on the first rendition of each picture. */
+  placeholder?: string;
+  /** Fonts: the family and the `FontFace` descriptors. */
+  font?: { family: string; weight?: string; style?: string; stretch?: string; unicodeRange?: string };
+}
+
+export interface Index {
+  format: 1;
+  resources: Record<string, Variant[]>;
+}
+
+/** What a route opens, and what else the preloader should fetch for it. */
+export interface Route {
+  /** A layout or a module. */
+  opens?: ResourceId;
+  /** Ids, which may end in `*`. */
+  resources?: ResourceId[];
+  /** Routes that visitors are likely to open next. */
+  next?: string[];
+}
+
+/** Static packages are merged into their users at publish, so no release lists one. */
+export interface Package {
+  type: 'entry' | 'feature' | 'shared';
+  version?: string;
+  dependencies?: string[];
+  /** Ids, which may end in `*`, that other packages may use. */
+  exports?: ResourceId[];
+  routes?: Record<string, Route>;
+  /** Total bytes of the package's blobs. */
+  size?: number;
+  indexes: Partial<Record<Kind, BlobRef>>;
+  /** The publisher's signature over the package's module index. */
+  codeSignature?: string;
+}
+
+export interface Requirements {
+  /** A version range that the page's `appVersion` must be in. */
+  appVersion?: string;
+  /** Browser features, as `client/update/features.ts` detects them. */
+  features?: string[];
+  minDeviceMemoryGb?: number;
+}
+
+export type ApplyMode = 'now' | 'next-start' | 'manual' | 'ask';
+
+/** Matches an update when every condition that it states holds. The first rule that matches decides. */
+export interface PolicyRule {
+  /** The update changes one of these kinds. */
+  kinds?: Kind[];
+  /** The update downloads at least this much. */
+  minBytes?: number;
+  network?: ('fast' | 'slow' | 'metered')[];
+  apply: ApplyMode;
+}
+
+export interface Release {
+  format: 1;
+  defaultLocale: string;
+  /** Every locale that some resource has, canonical and sorted. */
+  locales: string[];
+  defaultTheme?: string;
+  /** Ids, which may end in `*`, that a page must hold before it activates the release. */
+  critical?: ResourceId[];
+  requires?: Requirements;
+  policy?: PolicyRule[];
+  packages: Record<string, Package>;
+}
+
+export interface ResourceName {
+  kind: Kind;
+  package: string;
+  name: string;
+}
+
+/** Splits an id that was written in package `from`. */
+export function parseId(id: ResourceId, from: string = ENTRY): ResourceName {
+  const [, kind, owner = from, name = ''] = /^([^/]*)\/?(?:@([^/]+)\/)?(.*)$/s.exec(id) as string[];
+  return { kind: kind as Kind, package: owner, name };
+}
+
+/** The id of a resource as the entry package writes it. */
+export const formatId = ({ kind, package: owner, name }: ResourceName): ResourceId =>
+  `${kind}/${owner === ENTRY ? '' : `@${owner}/`}${name}`;
+
+/** Whether `text` equals the pattern, or starts with it when the pattern ends in `*`. */
+export const matchesPattern = (pattern: string, text: string): boolean =>
+  pattern.endsWith('*') ? text.startsWith(pattern.slice(0, -1)) : pattern === text;
+
+/** A record's own entry: users choose names, and `constructor` is a valid one. */
+export const own = <T>(record: Record<string, T> | undefined, name: string): T | undefined =>
+  record && Object.hasOwn(record, name) ? record[name] : undefined;

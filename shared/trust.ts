@@ -1,0 +1,112 @@
+import { type Bytes, decodeJson, encodeText, fromBase64Url } from './bytes.ts';
+import { asError, checkFormat, type ErrorCode, FreshcoatError } from './errors.ts';
+import { type Envelope, type Head, JWS_TYPES, type Keyring, TRUST_PREFIXES } from './head.ts';
+
+/** Checks an ES256 signature (IEEE P1363) against an uncompressed P-256 point. */
+export type VerifySignature = (publicKey: Bytes, signature: Bytes, data: Bytes) => Promise<boolean>;
+
+/** What a page has learned from the heads that it accepted. It is stored beside the active release. */
+export interface TrustMemory {
+  sequence: number;
+  /** The signing key and the root behind `sequence`. */
+  keyId: string;
+  root: string;
+  revoked: string[];
+  /** Each retired root and its successor. */
+  moved: Record<string, string>;
+}
+
+export interface TrustRules {
+  trust: readonly string[];
+  app: string;
+  channel: string;
+  minSequence?: number;
+}
+
+interface Jws<T> {
+  keyId?: string;
+  payload: T;
+  signedBy(publicKey: string, verify: VerifySignature): Promise<boolean>;
+}
+
+function refuse(code: ErrorCode, message: string): never {
+  throw new FreshcoatError(code, message);
+}
+
+/** Opens a compact JWS of the given type. The payload is untrusted until `signedBy` says otherwise. */
+export function openJws<T extends { format: number }>(jws: string, type: string): Jws<T> {
+  const [header = '', payload = '', signature = ''] = jws.split('.');
+  const { alg, typ, kid } = decodeJson<Record<string, string>>(fromBase64Url(header));
+  if (alg !== 'ES256' || typ !== type) refuse('malformed', `Expected an ES256 ${type}`);
+  return {
+    keyId: kid,
+    payload: checkFormat(decodeJson<T>(fromBase64Url(payload))),
+    signedBy: (publicKey, verify) =>
+      verify(fromBase64Url(publicKey), fromBase64Url(signature), encodeText(`${header}.${payload}`)),
+  };
+}
+
+/** Follows the keyrings from a pinned root to the current one, noting in `moved` each root that was retired. */
+async function followRoots(
+  keys: string[],
+  trust: readonly string[],
+  moved: Record<string, string>,
+  verify: VerifySignature,
+): Promise<Keyring> {
+  let keyring: Keyring | undefined;
+  for (const jws of keys) {
+    const link = openJws<Keyring>(jws, JWS_TYPES.keyring);
+    const { root, next } = link.payload;
+    // Roots older than the page's pin say nothing to it.
+    if (root !== keyring?.next && !trust.includes(TRUST_PREFIXES.root + root)) continue;
+    if (!(await link.signedBy(root, verify))) refuse('bad-signature', 'The keyring is not signed by its root');
+    // Stops a stolen, retired root from certifying keys or naming another successor.
+    if (moved[root] && moved[root] !== next) refuse('key-revoked', 'The root is retired');
+    if (next) moved[root] = next;
+    keyring = link.payload;
+  }
+  return keyring && !keyring.next ? keyring : refuse('untrusted-root', 'The head leads to no root in `trust`');
+}
+
+/**
+ * Decides whether a page may act on a head. It reads no clock and does no I/O, so the answer is the same offline.
+ * A head with the remembered sequence passes: seeing the current head again is ordinary.
+ */
+export async function verifyHead(
+  envelope: Envelope,
+  { trust, app, channel, minSequence = 0 }: TrustRules,
+  memory: TrustMemory | undefined,
+  verify: VerifySignature,
+): Promise<{ head: Head; memory: TrustMemory }> {
+  try {
+    const moved = { ...memory?.moved };
+    const keyring = await followRoots(checkFormat(envelope).keys, trust, moved, verify);
+    const { keyId = '', payload: head, signedBy } = openJws<Head>(envelope.head, JWS_TYPES.head);
+
+    // Revocations only add up, so replaying an older keyring does not bring a stolen key back.
+    const revoked = [...new Set([...(memory?.revoked ?? []), ...keyring.revoked])];
+    if (revoked.includes(keyId)) refuse('key-revoked', `Key ${keyId} is revoked`);
+    const certificate = keyring.certificates.find(
+      ({ id, apps, channels }) =>
+        id === keyId && (apps?.includes(app) ?? true) && (channels?.includes(channel) ?? true),
+    );
+    if (!certificate) refuse('untrusted-key', `Key ${keyId} is not certified for ${app}/${channel}`);
+    if (!(await signedBy(certificate.key, verify))) refuse('bad-signature', 'The head is not signed by its key');
+
+    // Stops a staging head, validly signed, from being served to production.
+    if (head.app !== app || head.channel !== channel) {
+      refuse('wrong-channel', `The head is for ${head.app}/${head.channel}`);
+    }
+    // The sequence is the head's time, so an expired key can't backdate a head and still outrank the current one.
+    if (!(head.sequence <= certificate.expiresAt)) refuse('key-expired', `Key ${keyId} had expired`);
+
+    // Stops replays. A sequence set by a key since disowned is dropped, or a thief could strand the page with a huge one.
+    const disowned = memory && (revoked.includes(memory.keyId) || moved[memory.root]);
+    const floor = Math.max(minSequence, disowned ? keyring.issuedAt : (memory?.sequence ?? 0));
+    if (head.sequence < floor) refuse('stale-head', `Sequence ${head.sequence} is below ${floor}`);
+
+    return { head, memory: { sequence: head.sequence, keyId, root: keyring.root, revoked, moved } };
+  } catch (thrown) {
+    throw asError(thrown, 'malformed');
+  }
+}

@@ -1,0 +1,42 @@
+import { localeChain } from './locale.ts';
+
+/** The state of a page that resources may vary by. */
+export interface Conditions {
+  locale: string;
+  scheme: 'light' | 'dark';
+  device: 'phone' | 'tablet' | 'desktop' | 'tv' | 'wearable' | 'car';
+  orientation: 'portrait' | 'landscape';
+  /** Device pixels for each CSS pixel. */
+  density: number;
+}
+
+export type Qualifiers = Partial<Conditions>;
+
+const EXACT = ['scheme', 'device', 'orientation'] as const;
+
+/**
+ * The variants that apply to a page, best first; equals keep their order.
+ *
+ * A variant for another scheme, device or orientation is out. The rest are compared by locale (the page's, its
+ * parents, none, the default), then scheme, device and orientation (a match beats none), then density (the lowest
+ * that is enough, else the highest; none counts as 1).
+ */
+export function rankVariants<T extends { when?: Qualifiers }>(
+  variants: readonly T[],
+  page: Conditions,
+  defaultLocale: string,
+): T[] {
+  const named = [...new Set(variants.flatMap(({ when }) => when?.locale ?? []))];
+  const locales = [...(named.length ? localeChain(page.locale, named) : []), undefined, defaultLocale];
+  const cost = ({ when = {} }: T): number => {
+    const spare = (when.density ?? 1) - page.density;
+    const specific = EXACT.reduce((sum, axis) => sum * 2 + (when[axis] ? 0 : 1), locales.indexOf(when.locale));
+    return specific * 100 + (spare < 0 ? 50 - spare : spare);
+  };
+  return variants
+    .filter(
+      ({ when = {} }) =>
+        locales.includes(when.locale) && EXACT.every((axis) => !when[axis] || when[axis] === page[axis]),
+    )
+    .sort((a, b) => cost(a) - cost(b));
+}

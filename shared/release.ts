@@ -122,3 +122,6 @@ export const matchesPattern = (pattern: string, text: string): boolean =>
 /** A record's own entry: users choose names, and `constructor` is a valid one. */
 export const own = <T>(record: Record<string, T> | undefined, name: string): T | undefined =>
   record && Object.hasOwn(record, name) ? record[name] : undefined;
+
+/** HarmonyOS writes `app.string.title` and `app.media.icon` for the resources named `title` and `icon`. */
+export const plainName = (name: string): string => name.replace(/^app\.(string|plural|strarray|media)\./, '');

@@ -1,0 +1,26 @@
+import type { Sql } from './tables.ts';
+
+/** The little that differs between SQLite and PostgreSQL. */
+export interface Engine {
+  name: 'sqlite' | 'postgres';
+  db: Sql;
+  /** How often to look for changes by other processes. */
+  pollMs: number;
+  /** Makes a transaction the only writer until it ends. */
+  lock(tx: Sql): Promise<void>;
+  /** Wakes other processes when the transaction commits. */
+  notify(tx: Sql): Promise<void>;
+  /** Calls `wake` whenever another process may have changed something. */
+  listen(wake: () => void): void;
+  close(): Promise<void>;
+}
+
+/** The database can't be reached, or is locked for too long. The same call may succeed later. */
+export class StoreUnavailableError extends Error {
+  override name = 'StoreUnavailableError';
+
+  constructor(cause: unknown) {
+    const { message, code } = cause as NodeJS.ErrnoException;
+    super(`The database is unavailable (${message || code}). Try again when it is back.`, { cause });
+  }
+}

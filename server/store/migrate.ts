@@ -1,0 +1,27 @@
+import { sql } from 'kysely';
+import { createReleaseTables } from './migrations/001-releases.ts';
+import { createOperationsTables } from './migrations/002-operations.ts';
+import type { Sql } from './tables.ts';
+
+/** A migration's number is its place here, from 1. Append only: a released migration never changes. */
+const MIGRATIONS: ((tx: Sql) => Promise<void>)[] = [createReleaseTables, createOperationsTables];
+
+/** Brings the schema up to date. Run it under the write lock, so that nodes may start at once. */
+export async function migrate(tx: Sql): Promise<void> {
+  await sql`create table if not exists migrations (number bigint primary key, applied_at bigint not null)`.execute(tx);
+  const applied = Math.max(0, ...(await tx.selectFrom('migrations').select('number').execute()).map((r) => r.number));
+  if (applied > MIGRATIONS.length) {
+    throw new Error(
+      `The database was written by a newer Freshcoat (schema ${applied}; this one reads up to ${MIGRATIONS.length}). ` +
+        'Upgrade Freshcoat, or restore a backup made by this version.',
+    );
+  }
+  for (const [index, migration] of MIGRATIONS.entries()) {
+    if (index < applied) continue;
+    await migration(tx);
+    await tx
+      .insertInto('migrations')
+      .values({ number: index + 1, applied_at: Date.now() })
+      .execute();
+  }
+}

@@ -1,0 +1,92 @@
+import { Kysely, PostgresDialect, type PostgresPool, sql } from 'kysely';
+import pg from 'pg';
+import { type Engine, StoreUnavailableError } from './engine.ts';
+import type { Tables } from './tables.ts';
+
+const WRITE_LOCK = 0x66726573;
+const RECONNECT_MS = 500;
+const QUERY_TIMEOUT_MS = 60_000;
+
+/** Sequences and sizes are `bigint`, and their sums `numeric`; all fit a JavaScript number. */
+const types = new pg.TypeOverrides();
+types.setTypeParser(pg.types.builtins.INT8, Number);
+types.setTypeParser(pg.types.builtins.NUMERIC, Number);
+
+/** Whatever is not the server's verdict on a statement is an outage, as are classes 08 (connection) and 57 (shutdown). */
+const isOutage = (error: unknown): boolean =>
+  !(error instanceof pg.DatabaseError) || /^(08|57|53300|25P03|25006)/.test(error.code ?? '');
+
+function lendingFrom(pool: pg.Pool): PostgresPool {
+  const connect = async (): Promise<unknown> => {
+    const client = await pool.connect().catch((error) => {
+      throw isOutage(error) ? new StoreUnavailableError(error) : error;
+    });
+    let broken = false;
+    return {
+      query: (text: string, values: unknown[]) =>
+        client.query(text, values).catch((error) => {
+          broken ||= isOutage(error);
+          throw broken ? new StoreUnavailableError(error) : error;
+        }),
+      release: () => client.release(broken),
+    };
+  };
+  return { connect, end: () => pool.end() } as PostgresPool;
+}
+
+export function openPostgres(url: string): Engine {
+  const config = {
+    connectionString: url,
+    application_name: 'freshcoat',
+    connectionTimeoutMillis: 5000,
+    query_timeout: QUERY_TIMEOUT_MS,
+    keepAlive: true,
+    types,
+  };
+  const pool = new pg.Pool({ ...config, max: 10 });
+  // A lost connection also fails the query that is using it, which is where it is handled.
+  pool.on('error', () => {});
+  pool.on('connect', (client) => client.on('error', () => {}));
+  const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool: lendingFrom(pool) }) });
+
+  let listener: pg.Client | undefined;
+  let retry: NodeJS.Timeout | undefined;
+  let closed = false;
+
+  function listen(wake: () => void): void {
+    const client = new pg.Client(config);
+    listener = client;
+    const again = (): void => {
+      if (listener !== client) return;
+      listener = undefined;
+      client.end().catch(() => {});
+      if (!closed) retry = setTimeout(listen, RECONNECT_MS * (0.5 + Math.random()), wake);
+    };
+    client.on('error', again).on('end', again).on('notification', wake);
+    // Notifications are not replayed, so each new connection starts with a look.
+    client
+      .connect()
+      .then(() => client.query('listen freshcoat'))
+      .then(wake, again);
+  }
+
+  return {
+    name: 'postgres',
+    db,
+    pollMs: 5000,
+    async lock(tx) {
+      // The timeout frees the lock of a node that vanished in mid-transaction without closing its connection.
+      await sql`select set_config('idle_in_transaction_session_timeout', '30s', true),
+        pg_advisory_xact_lock(${WRITE_LOCK})`.execute(tx);
+    },
+    async notify(tx) {
+      await sql`notify freshcoat`.execute(tx);
+    },
+    listen,
+    async close() {
+      closed = true;
+      clearTimeout(retry);
+      await Promise.all([listener?.end().catch(() => {}), pool.end()]);
+    },
+  };
+}

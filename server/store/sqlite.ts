@@ -1,0 +1,109 @@
+import { closeSync, openSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CompiledQuery, type DatabaseConnection, Kysely, type QueryResult, SqliteDialect, SqliteDriver } from 'kysely';
+import Database from 'libsql';
+import { type Engine, StoreUnavailableError } from './engine.ts';
+import type { Tables } from './tables.ts';
+
+const LOCK_TIMEOUT_MS = 30_000;
+const MAX_CACHED_STATEMENTS = 200;
+
+type Row = Record<string, unknown>;
+
+/** Waits between tries rather than inside SQLite, whose busy timeout would stop the event loop. */
+async function whenUnlocked<T>(attempt: () => T): Promise<T> {
+  const deadline = Date.now() + LOCK_TIMEOUT_MS;
+  for (;;) {
+    try {
+      return attempt();
+    } catch (error) {
+      if (!String((error as { code?: string }).code).startsWith('SQLITE_BUSY')) throw error;
+      if (Date.now() > deadline) throw new StoreUnavailableError(error);
+      await sleep(2 + Math.random() * 10);
+    }
+  }
+}
+
+/** libsql gives an ArrayBuffer where pg gives a Buffer. */
+function withBuffers(row: Row): Row {
+  for (const column in row) if (row[column] instanceof ArrayBuffer) row[column] = Buffer.from(row[column]);
+  return row;
+}
+
+function connect(database: Database.Database): DatabaseConnection {
+  const statements = new Map<string, Database.Statement>();
+  const prepare = (sql: string): Database.Statement => {
+    if (statements.size >= MAX_CACHED_STATEMENTS) statements.clear();
+    if (!statements.has(sql)) statements.set(sql, database.prepare(sql));
+    return statements.get(sql) as Database.Statement;
+  };
+  const execute = <R>({ sql, parameters }: CompiledQuery): QueryResult<R> => {
+    if (/^(begin|commit|rollback)\b/.test(sql)) {
+      // After a full disk, SQLite has rolled back by itself.
+      if (sql !== 'rollback' || database.inTransaction) database.exec(sql);
+      return { rows: [] };
+    }
+    try {
+      const statement = prepare(sql);
+      if (statement.columns().length) return { rows: (statement.all(parameters) as Row[]).map(withBuffers) as R[] };
+      return { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) };
+    } catch (error) {
+      // A statement that failed part-way is not reset, and would hold up the next commit.
+      statements.delete(sql);
+      throw error;
+    }
+  };
+  return {
+    executeQuery: (query) => whenUnlocked(() => execute(query)),
+    streamQuery: () => {
+      throw new Error('Streaming is not supported');
+    },
+  };
+}
+
+export async function openSqlite(file: string): Promise<Engine> {
+  // SQLite gives its journal the mode of the database file.
+  closeSync(openSync(file, 'a', 0o600));
+  const database = new Database(file);
+  try {
+    await whenUnlocked(() =>
+      database.exec(
+        'pragma busy_timeout = 0; pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on',
+      ),
+    );
+  } catch (error) {
+    database.close();
+    throw new Error(`${file} can't be opened as a database: ${(error as Error).message}`, { cause: error });
+  }
+  const connection = connect(database);
+  const config = { database: database as never };
+
+  /** Keeps the queue of Kysely's driver, which lends the one connection to one caller at a time. */
+  class LibsqlDriver extends SqliteDriver {
+    override async acquireConnection(): Promise<DatabaseConnection> {
+      await super.acquireConnection();
+      return connection;
+    }
+    override async beginTransaction(): Promise<void> {
+      await connection.executeQuery(CompiledQuery.raw('begin immediate'));
+    }
+  }
+  class LibsqlDialect extends SqliteDialect {
+    override createDriver(): SqliteDriver {
+      return new LibsqlDriver(config);
+    }
+  }
+
+  const db = new Kysely<Tables>({ dialect: new LibsqlDialect(config) });
+  return {
+    name: 'sqlite',
+    db,
+    pollMs: 250,
+    // `begin immediate` has taken the lock, and polling a local file is cheap enough to need no wake-up.
+    lock: async () => {},
+    notify: async () => {},
+    listen: () => {},
+    // Queues behind any transaction in progress.
+    close: () => db.connection().execute(async () => void database.close()),
+  };
+}

@@ -1,0 +1,137 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Engine } from './engine.ts';
+import { migrate } from './migrate.ts';
+import type { Sql } from './tables.ts';
+
+/** The embedded database's name in the data folder. */
+export const DATABASE_FILE = 'freshcoat.db';
+
+export interface StoreOptions {
+  dataDir: string;
+  /** A `postgres://` URL. Without it, the store is SQLite in `dataDir`. */
+  database?: string;
+  /** Hears of failures in the background, which are retried. */
+  onError?(error: unknown): void;
+}
+
+/** Says that a topic changed. Once the transaction commits, listeners hear of it in every process. */
+export type Announce = (topic: string) => void;
+
+export interface Store {
+  engine: Engine['name'];
+  /** For reads and single statements. Never use it inside `write`: SQLite has one connection, and would deadlock. */
+  db: Sql;
+  /** Runs a durable transaction as the only writer among all processes. This process's listeners finish first. */
+  write<T>(work: (tx: Sql, announce: Announce) => Promise<T>): Promise<T>;
+  /** Listens for announced topics. A listener that throws is called again at the next poll. */
+  onChange(listener: (topic: string) => void | Promise<void>): () => void;
+  close(): Promise<void>;
+}
+
+async function openEngine({ dataDir, database }: StoreOptions): Promise<Engine> {
+  if (database) {
+    if (!/^postgres(ql)?:\/\//.test(database)) {
+      throw new Error('The database must be a URL such as postgres://user:password@host/name.');
+    }
+    return (await import('./postgres.ts')).openPostgres(database);
+  }
+  await mkdir(dataDir, { recursive: true, mode: 0o700 });
+  return (await import('./sqlite.ts')).openSqlite(join(dataDir, DATABASE_FILE));
+}
+
+/** Opens the database and migrates it. */
+export async function openStore(options: StoreOptions): Promise<Store> {
+  const engine = await openEngine(options);
+  const { db } = engine;
+  const listeners = new Set<(topic: string) => void | Promise<void>>();
+  const seen = new Map<string, string>();
+  const readStamps = (): Promise<{ topic: string; stamp: string }[]> => db.selectFrom('changes').selectAll().execute();
+
+  async function deliver(topic: string, stamp: string): Promise<void> {
+    seen.set(topic, stamp);
+    for (const listener of listeners) {
+      try {
+        await listener(topic);
+      } catch (error) {
+        seen.delete(topic);
+        options.onError?.(error);
+      }
+    }
+  }
+
+  // Writers queue here, not on the database's lock, where each would hold a connection that readers need.
+  let lastWrite: Promise<unknown> = Promise.resolve();
+
+  async function write<T>(work: (tx: Sql, announce: Announce) => Promise<T>): Promise<T> {
+    const stamps = new Map<string, string>();
+    const committed = lastWrite.then(() =>
+      db.transaction().execute(async (tx) => {
+        await engine.lock(tx);
+        const result = await work(tx, (topic) => void stamps.set(topic, randomUUID()));
+        for (const [topic, stamp] of stamps) {
+          await tx
+            .insertInto('changes')
+            .values({ topic, stamp })
+            .onConflict((conflict) => conflict.column('topic').doUpdateSet({ stamp }))
+            .execute();
+        }
+        if (stamps.size) await engine.notify(tx);
+        return result;
+      }),
+    );
+    lastWrite = committed.catch(() => {});
+    const result = await committed;
+    for (const [topic, stamp] of stamps) await deliver(topic, stamp);
+    return result;
+  }
+
+  let looking: Promise<void> | undefined;
+  let lookAgain = false;
+  let closed = false;
+
+  function wake(): void {
+    lookAgain = !closed;
+    looking ??= (async () => {
+      await undefined;
+      while (lookAgain) {
+        lookAgain = false;
+        try {
+          for (const { topic, stamp } of await readStamps()) if (seen.get(topic) !== stamp) await deliver(topic, stamp);
+        } catch (error) {
+          options.onError?.(error);
+        }
+      }
+      looking = undefined;
+    })();
+  }
+
+  try {
+    await write(migrate);
+    for (const { topic, stamp } of await readStamps()) seen.set(topic, stamp);
+  } catch (error) {
+    await engine.close();
+    throw error;
+  }
+  engine.listen(wake);
+  const poll = setInterval(wake, engine.pollMs).unref();
+
+  return {
+    engine: engine.name,
+    db,
+    write,
+    onChange(listener) {
+      listeners.add(listener);
+      return () => void listeners.delete(listener);
+    },
+    async close() {
+      if (closed) return;
+      closed = true;
+      lookAgain = false;
+      clearInterval(poll);
+      await Promise.all([looking, lastWrite]);
+      await engine.close();
+    },
+  };
+}

@@ -1,0 +1,46 @@
+import type { Kysely } from 'kysely';
+import type { OperationsTables } from './migrations/002-operations.ts';
+
+/** Times are milliseconds since 1970. Documents are JSON in `text` columns. */
+export interface Tables extends OperationsTables {
+  migrations: { number: number; applied_at: number };
+  /** A random stamp for each topic, replaced whenever the topic changes. */
+  changes: { topic: string; stamp: string };
+  blobs: {
+    hash: string;
+    size: number;
+    /** The media type. Null until a release names the blob, and until then it is not served. */
+    type: string | null;
+    /** What the blob is a version of. Deltas are made only between blobs of one lineage. */
+    lineage: string | null;
+    /** When a publish last uploaded or asked for the blob. It protects a publish in progress from `gc`. */
+    touched_at: number;
+  };
+  /** Deleting a row of `blobs` deletes its bodies. */
+  bodies: { hash: string; encoding: 'identity' | 'br' | 'gzip'; bytes: Uint8Array };
+  releases: {
+    app: string;
+    number: number;
+    hash: string;
+    size: number;
+    created_at: number;
+    actor: string;
+    message: string;
+  };
+  /** `state` is a `ChannelState`, and `head` the JWS that was signed from it. */
+  channels: { app: string; channel: string; sequence: number; state: string; head: string };
+  /** When each release was last among a channel's offers. */
+  offered: { app: string; channel: string; number: number; last_at: number };
+  audit: {
+    id: number;
+    at: number;
+    actor: string;
+    action: string;
+    app: string | null;
+    channel: string | null;
+    details: string;
+  };
+}
+
+/** The database, or a transaction on it. */
+export type Sql = Kysely<Tables>;

@@ -38,6 +38,8 @@ export interface KindContext {
   /** The kind's files in one package, sorted by path. */
   files: SourceFile[];
   config: Config;
+  /** The package being compiled: `entry` and the source folder, or one under `packages/`. `dir` is absolute. */
+  package: { name: string; dir: string };
   report: Reporter;
   /** Adds a blob to the release. A blob that no returned draft names is dropped. */
   addBlob(bytes: Uint8Array, type: string): BlobRef & { type: string };

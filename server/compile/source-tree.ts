@@ -1,0 +1,195 @@
+import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { basename, dirname, extname, join, relative, sep } from 'node:path';
+import type { Bytes } from '../../shared/bytes.ts';
+import { type Reporter, SourceError } from './diagnostics.ts';
+import type { SourceFile } from './kind.ts';
+import { MAX_FILE_BYTES, MAX_FOLDER_DEPTH, MAX_RESOURCES } from './limits.ts';
+import { isLitter } from './litter.ts';
+
+/** Up to this size a blocking read is quicker than the four trips to the thread pool that replace it. */
+const BLOCKING_READ_BYTES = 256 * 1024;
+
+/** What a result was made from, and so what must be watched: folders that were listed, and single paths. */
+export interface Inputs {
+  folders: Set<string>;
+  paths: Set<string>;
+}
+
+export const noInputs = (): Inputs => ({ folders: new Set(), paths: new Set() });
+
+export const isInside = (folder: string, path: string): boolean =>
+  path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+
+export function isAffected({ folders, paths }: Inputs, changed: string): boolean {
+  if (folders.has(changed) || (folders.has(dirname(changed)) && !isLitter(basename(changed)))) return true;
+  for (const path of paths) if (isInside(changed, path)) return true;
+  return false;
+}
+
+export const withSlashes = (path: string): string => path.split(sep).join('/').normalize('NFC');
+
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The path with links followed, as far as it exists. */
+export function realPathOf(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return dirname(path) === path ? path : join(realPathOf(dirname(path)), basename(path));
+  }
+}
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'it, or what it links to, does not exist',
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+  ELOOP: 'its links form a loop',
+  ENOTDIR: 'it is not a folder',
+  EISDIR: 'it is a folder',
+};
+
+function unreadable(file: string, error: unknown): SourceError {
+  const { code = '', message } = error as NodeJS.ErrnoException;
+  return new SourceError({ file }, `This can't be read: ${CAUSES[code] ?? message}.`);
+}
+
+/** The compiler's only way to the disk. It keeps reads inside the configured folders and knows what has changed. */
+export class SourceTree {
+  readonly root: string;
+  #allowed = new Set<string>();
+  #stamps = new Map<string, string>();
+  #changes = new Map<string, number>();
+
+  constructor(root: string) {
+    this.root = realPathOf(root);
+  }
+
+  /** A path as messages show it. */
+  show(path: string): string {
+    return withSlashes(relative(this.root, path)) || '.';
+  }
+
+  /** Sets the folders, besides the root, that links and references may lead into. */
+  allow(folders: string[]): void {
+    this.#allowed = new Set(folders.map(realPathOf));
+  }
+
+  /** Records a change that a watcher saw. File times are too coarse to tell two quick saves apart. */
+  touch(path: string): void {
+    if (!isLitter(basename(path))) this.#changes.set(path, (this.#changes.get(path) ?? 0) + 1);
+  }
+
+  /** Starts a compile. Within one, a file has one stamp. */
+  refresh(): void {
+    this.#stamps.clear();
+  }
+
+  /** A text that differs whenever the file may. */
+  stamp(path: string): string {
+    return this.#stamps.get(path) ?? this.#record(path, realPathOf(path), statOf(path));
+  }
+
+  /** The file at `path`, if there is one inside the configured folders. */
+  find(path: string, base: string, inputs: Inputs): SourceFile | undefined {
+    const real = realPathOf(path);
+    if (!this.#isAllowed(real)) return undefined;
+    inputs.paths.add(path).add(real);
+    const stats = statOf(real);
+    return stats?.isFile() ? this.#describe(path, real, base, stats) : undefined;
+  }
+
+  /** Every source file under `folder`, sorted by path. A folder that does not exist has none. */
+  scan(folder: string, inputs: Inputs, report: Reporter): SourceFile[] {
+    const files: SourceFile[] = [];
+    const visit = (path: string, real: string, above: string[]): void => {
+      const refuse = (message: string): void => report.error({ file: this.show(path) }, message);
+      const stats = statSync(real);
+      if (stats.isFile() && above.length) {
+        files.push(this.#describe(path, real, folder, stats));
+      } else if (!stats.isDirectory()) {
+        refuse(above.length ? 'This is neither a file nor a folder. Remove it.' : 'This must be a folder.');
+      } else if (above.some((parent) => isInside(real, parent))) {
+        refuse('This link leads back to a folder that holds it. Remove the link.');
+      } else if (above.length > MAX_FOLDER_DEPTH) {
+        refuse(`Folders are nested deeper than the limit of ${MAX_FOLDER_DEPTH}.`);
+      } else {
+        inputs.folders.add(real);
+        const chain = [...above, real];
+        for (const entry of readdirSync(real, { withFileTypes: true })) {
+          if (isLitter(entry.name) || files.length > MAX_RESOURCES) continue;
+          const child = join(path, entry.name);
+          const plain = join(real, entry.name);
+          attempt(child, () => visit(child, entry.isSymbolicLink() ? this.#follow(child, inputs) : plain, chain));
+        }
+      }
+    };
+    const attempt = (path: string, step: () => void): void => {
+      try {
+        step();
+      } catch (error) {
+        const { at, message } = error instanceof SourceError ? error : unreadable(this.show(path), error);
+        report.error(at, message);
+      }
+    };
+    const real = realPathOf(folder);
+    inputs.paths.add(folder).add(real);
+    if (statOf(real)) attempt(folder, () => visit(folder, real, []));
+    return files.sort((a, b) => (a.path < b.path ? -1 : 1));
+  }
+
+  #isAllowed(real: string): boolean {
+    // The data folder holds private keys, and may stand inside the source folder.
+    return [this.root, ...this.#allowed].some(
+      (folder) => isInside(folder, real) && !/[\\/]\.(freshcoat|git)([\\/]|$)/.test(real.slice(folder.length)),
+    );
+  }
+
+  #follow(link: string, inputs: Inputs): string {
+    const real = realpathSync.native(link);
+    if (!this.#isAllowed(real)) {
+      throw new SourceError(
+        { file: this.show(link) },
+        `This link leads outside the source folder, to ${real}. Copy the target here, or name its folder under "paths" in freshcoat.json.`,
+      );
+    }
+    inputs.paths.add(real);
+    return real;
+  }
+
+  #record(path: string, real: string, stats: Stats | undefined): string {
+    const stamp = stats ? `${stats.ino} ${stats.size} ${stats.ctimeMs} ${this.#changes.get(real) ?? 0}` : '';
+    this.#stamps.set(path, stamp);
+    return stamp;
+  }
+
+  #describe(absolutePath: string, real: string, base: string, stats: Stats): SourceFile {
+    const path = this.show(absolutePath);
+    const { size } = stats;
+    if (size > MAX_FILE_BYTES) {
+      const sizes = `${Math.ceil(size / 2 ** 20)} MB, over the limit of ${MAX_FILE_BYTES / 2 ** 20} MB`;
+      throw new SourceError({ file: path }, `The file is ${sizes}.`);
+    }
+    if (!this.#stamps.has(absolutePath)) this.#record(absolutePath, real, stats);
+    return {
+      path,
+      relativePath: withSlashes(relative(base, absolutePath)),
+      extension: extname(absolutePath).toLowerCase(),
+      absolutePath,
+      size,
+      async read() {
+        try {
+          return (size > BLOCKING_READ_BYTES ? await readFile(real) : readFileSync(real)) as Bytes;
+        } catch (error) {
+          throw unreadable(path, error);
+        }
+      },
+    };
+  }
+}

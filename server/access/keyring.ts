@@ -1,0 +1,39 @@
+import { type Certificate, JWS_TYPES, type Keyring } from '../../shared/head.ts';
+import { openJws } from '../../shared/trust.ts';
+import { jwsSigner, type KeyPair, keyIdOf } from './key-pairs.ts';
+
+/** Making keyrings is pure, so that the server and a machine that holds the root offline do it alike. */
+
+export const DAY_MS = 86_400_000;
+export const CERTIFICATE_DAYS = 365;
+
+export interface KeyringChange {
+  /** The public signing key to certify. */
+  signingKey: string;
+  days?: number;
+  /** Ids to add to those already revoked. */
+  revoke?: string[];
+  /** Retires the present root in favour of this one. */
+  newRoot?: KeyPair;
+}
+
+export const readKeyring = (jws: string): Keyring => openJws<Keyring>(jws, JWS_TYPES.keyring).payload;
+
+/** The keyring in force. */
+export const lastKeyring = (chain: readonly string[]): Keyring => readKeyring(chain.at(-1) as string);
+
+/** The chain after a change. An empty chain gives a server's first. */
+export function changedChain(chain: readonly string[], root: KeyPair, change: KeyringChange): string[] {
+  const { signingKey, days = CERTIFICATE_DAYS, revoke = [], newRoot } = change;
+  const previous = chain.length ? lastKeyring(chain) : undefined;
+  const issuedAt = Math.max(Date.now(), (previous?.issuedAt ?? 0) + 1);
+  const revoked = [...new Set([...(previous?.revoked ?? []), ...revoke])];
+  const certificate: Certificate = { id: keyIdOf(signingKey), key: signingKey, expiresAt: issuedAt + days * DAY_MS };
+  const issue = (issuer: KeyPair, contents: Pick<Keyring, 'certificates' | 'revoked' | 'next'>): string =>
+    jwsSigner(issuer, JWS_TYPES.keyring)({ format: 1, root: issuer.publicKey, issuedAt, ...contents });
+  return [
+    ...chain.slice(0, -1),
+    ...(newRoot ? [issue(root, { certificates: [], revoked: [], next: newRoot.publicKey })] : []),
+    issue(newRoot ?? root, { certificates: [certificate], revoked }),
+  ];
+}

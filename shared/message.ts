@@ -68,6 +68,8 @@ interface Formatter {
   format(value: unknown, unit: unknown): string;
 }
 
+export type FormatterClass = new (locale: string, options?: object) => Formatter;
+
 function categoryOf(locale: string, count: number, ordinal: unknown): string {
   const type = ordinal ? 'ordinal' : 'cardinal';
   pluralRules[locale + type] ??= new Intl.PluralRules(locale, { type });
@@ -81,7 +83,7 @@ function formatValue(value: unknown, format: Format, locale: string, extra?: Val
     const options = { ...format.options, ...extra };
     const formatter =
       formatters.get(format) ??
-      (new Intl[intl]((options.locale as string) ?? format.locale ?? locale, options) as Formatter);
+      new (Intl[intl] as FormatterClass)((options.locale as string) ?? format.locale ?? locale, options);
     if (!extra) formatters.set(format, formatter);
     if (offset || scale !== 1) value = ((value as number) - offset) * scale;
     text = formatter.format(intl === 'DateTimeFormat' ? new Date(value as string) : value, options.range ?? 'day');

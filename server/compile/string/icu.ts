@@ -1,5 +1,5 @@
 import { type MessageFormatElement, parse, TYPE } from '@formatjs/icu-messageformat-parser';
-import type { Format, Message, Node } from '../../../shared/message.ts';
+import type { Format, FormatterClass, Message, Node } from '../../../shared/message.ts';
 import { own } from '../../../shared/release.ts';
 import { joinNodes, MAX_MESSAGE_DEPTH, MessageError, mapCases } from './message.ts';
 
@@ -34,7 +34,7 @@ export interface IcuOptions {
 /** Throws unless `Intl` takes the format's options. */
 export function checkFormat(format: Format, locale: string): Format {
   try {
-    if (format.intl) new Intl[format.intl](locale, format.options);
+    if (format.intl) new (Intl[format.intl] as FormatterClass)(locale, format.options);
   } catch (error) {
     throw new MessageError(`${format.source} is not a valid format (${(error as Error).message})`);
   }

@@ -1,6 +1,30 @@
 import type { Bytes } from '../../shared/bytes.ts';
+import type { FreshcoatError } from '../../shared/errors.ts';
 import type { Delta } from '../../shared/frame.ts';
 import type { BlobRef, ResourceId } from '../../shared/release.ts';
+import type { Platform } from '../platform.ts';
+import type { Network } from '../preload/network.ts';
+
+/** What `freshcoat/testing` may do to a running cache. */
+export interface CacheControls {
+  /** With no limit, restores the configured one. */
+  setLimit(maxBytes?: number): void;
+  /** Drops a blob from memory, so that the next read goes to storage. */
+  forget(hash: string): void;
+}
+
+export interface BlobsOptions {
+  url: string;
+  /** `app/channel`, the key of the record. Blobs and the limit are shared by all of an origin's tabs and scopes. */
+  scope: string;
+  maxBytes?: number;
+  memoryBytes?: number;
+  platform: Platform & { onCache?(controls: CacheControls): void };
+  network: Network;
+  signal: AbortSignal;
+  onEvent(event: CacheEvent): void;
+  onError(error: FreshcoatError): void;
+}
 
 export interface CacheUsage {
   bytes: number;
@@ -12,6 +36,8 @@ export interface CacheEntry extends BlobRef {
   /** The resource that the blob was loaded for. */
   resource?: ResourceId;
   usedAt: number;
+  /** Set on a preload until its first use. */
+  score?: number;
   pinned: boolean;
 }
 
@@ -38,8 +64,14 @@ export interface BlobRequest {
 
 /** Verified bytes by hash: from memory, IndexedDB, a delta or the server, in that order. */
 export interface Blobs {
-  /** Rejects with `offline`, `network`, `not-found` or `hash-mismatch`. A failure is never remembered. */
+  /** Rejects with `offline`, `network`, `hash-mismatch` or `closed`. A failure is never remembered. */
   get(ref: BlobRef, request?: BlobRequest): Promise<Bytes>;
+  /** Records a use of a blob that the caller has no need to read again. */
+  touch(ref: BlobRef, resource?: ResourceId): void;
+  /** Resolves once nothing but preloads is loading. */
+  idle(): Promise<void>;
+  /** Adds a blob that ships with the app, for the life of the page. It is checked like any other. */
+  seed(hash: string, bytes: Bytes): void;
   /** Keeps a frame's deltas for the next `get` of their targets. */
   offer(deltas: Delta[]): void;
   /** The hashes that can be read with no network. */

@@ -1,0 +1,139 @@
+import type { Bytes } from '../../shared/bytes.ts';
+import { FreshcoatError } from '../../shared/errors.ts';
+import type { Delta } from '../../shared/frame.ts';
+import type { BlobRef } from '../../shared/release.ts';
+import { blobPath, deltaPath } from '../../shared/routes.ts';
+import { applyDelta } from './delta.ts';
+import { createFetcher } from './fetcher.ts';
+import { createStorage } from './storage.ts';
+import type { BlobRequest, Blobs, BlobsOptions } from './types.ts';
+
+const DEFAULT_MEMORY_BYTES = 16 * 1024 * 1024;
+/** Below this, a delta that the server may not have is not worth a second round trip. */
+const MIN_DELTA_TARGET_BYTES = 1024;
+const MAX_OFFERED_DELTAS = 256;
+
+/** Where a blob came from. The stored body of one that is not `kept` is absent or can't be trusted. */
+type Loaded = [bytes: Bytes, source: 'kept' | 'frame' | 'network'];
+
+export function createBlobs(options: BlobsOptions): Blobs {
+  const { platform, onEvent, memoryBytes = DEFAULT_MEMORY_BYTES } = options;
+  const { body, note, hashes, setLimit, ...storage } = createStorage(options);
+  const fetchBytes = createFetcher(options);
+  /** Verified bytes, least recently used first. */
+  const memory = new Map<string, Bytes>();
+  const seeds = new Map<string, Bytes>();
+  const offered = new Map<string, Delta>();
+  const loading = new Map<string, Promise<Loaded>>();
+  const foreground = new Set<Promise<unknown>>();
+  let heldBytes = 0;
+  let clock = 0;
+
+  /** The time, made distinct so that uses within one millisecond keep their order. */
+  const tick = (): number => (clock = Math.max(clock + 0.001, platform.now()));
+
+  function forget(hash: string): void {
+    heldBytes -= memory.get(hash)?.length ?? 0;
+    memory.delete(hash);
+  }
+
+  function remember(hash: string, bytes: Bytes): void {
+    forget(hash);
+    if (bytes.length > memoryBytes) return;
+    memory.set(hash, bytes);
+    heldBytes += bytes.length;
+    while (heldBytes > memoryBytes) forget(memory.keys().next().value as string);
+  }
+
+  const checked = async (hash: string, bytes: Bytes | undefined): Promise<Bytes | undefined> =>
+    bytes && (await platform.sha256(bytes)) === hash ? bytes : undefined;
+
+  /** Finds a blob with no request. A frame's delta goes before storage, which may be busy writing. */
+  async function findLocal(hash: string, maxBytes: number, resource?: string): Promise<Loaded | undefined> {
+    const ready = memory.get(hash) ?? (seeds.has(hash) && (await checked(hash, seeds.get(hash))));
+    if (ready) return [ready, 'kept'];
+    const delta = offered.get(hash);
+    if (delta) {
+      // Each is tried once, which also ends a cycle of deltas.
+      offered.delete(hash);
+      // Its base may be the target of an earlier frame, which the page skipped.
+      const base = delta.from ? (await findLocal(delta.from, maxBytes + 65_536))?.[0] : new Uint8Array();
+      const made = await checked(hash, base && applyDelta(base, delta.bytes, maxBytes));
+      if (made) return [made, 'frame'];
+    }
+    const found = await body(hash);
+    if (found === undefined) return;
+    const bytes = await checked(hash, found instanceof ArrayBuffer ? new Uint8Array(found) : undefined);
+    if (bytes) return [bytes, 'kept'];
+    note({ entry: { hash, size: 0, usedAt: 0 }, replace: true }, true);
+    onEvent({ type: 'corrupt', hash, resource });
+  }
+
+  async function load({ hash, size }: BlobRef, request: BlobRequest): Promise<Loaded> {
+    const { from, resource } = request;
+    const local = await findLocal(hash, size, resource);
+    if (local) return local;
+    const base = from && size >= MIN_DELTA_TARGET_BYTES && (await findLocal(from, size + 65_536, resource));
+    const delta = base && (await fetchBytes(deltaPath(from, hash), size, request).catch(() => {}));
+    const bytes =
+      (delta && (await checked(hash, applyDelta(base[0], delta, size)))) ||
+      (await checked(hash, await fetchBytes(blobPath(hash), size, request))) ||
+      // Blobs are served as immutable, so the HTTP cache would repeat a bad answer for ever.
+      (await checked(hash, await fetchBytes(blobPath(hash), size, request, 'reload')));
+    if (!bytes) throw new FreshcoatError('hash-mismatch', 'does not match its hash');
+    return [bytes, 'network'];
+  }
+
+  platform.onCache?.({ setLimit, forget });
+
+  return {
+    ...storage,
+
+    async get({ hash, size }, request = {}) {
+      const { resource, score, carried, from } = request;
+      const usedAt = tick();
+      const shared = loading.get(hash);
+      const work = shared ?? load({ hash, size }, request);
+      loading.set(hash, work);
+      if (!score) foreground.add(work);
+      try {
+        const [bytes, source] = await work;
+        const replace = !shared && source !== 'kept';
+        const entry = { hash, size: bytes.length, resource, usedAt, score };
+        remember(hash, bytes);
+        // A frame's blobs wait for the commit of their release, so that no write delays the switch.
+        const noted = note({ entry, bytes, replace, succeeds: carried ? from : undefined }, source === 'network');
+        if (noted) await noted;
+        return bytes;
+      } catch (thrown) {
+        const { code = 'network', message, cause } = thrown as FreshcoatError;
+        throw Object.assign(new FreshcoatError(code, `${resource ?? hash} ${message}`, cause), { resource });
+      } finally {
+        if (!shared) loading.delete(hash);
+        foreground.delete(work);
+      }
+    },
+
+    touch({ hash, size }, resource) {
+      note({ entry: { hash, size, resource, usedAt: tick() }, bytes: memory.get(hash) });
+    },
+
+    async idle() {
+      while (foreground.size) await Promise.allSettled(foreground);
+    },
+
+    seed: (hash, bytes) => void seeds.set(hash, bytes.slice()),
+
+    offer(deltas) {
+      for (const delta of deltas) offered.set(delta.to, delta);
+      for (const hash of offered.keys()) if (offered.size > MAX_OFFERED_DELTAS) offered.delete(hash);
+    },
+
+    held: async () => new Set([...(await hashes()), ...memory.keys(), ...seeds.keys()]),
+
+    clear() {
+      [...memory.keys()].forEach(forget);
+      return storage.clear();
+    },
+  };
+}

@@ -1,0 +1,85 @@
+import { createStore, promisifyRequest, type UseStore } from 'idb-keyval';
+import { asError, type FreshcoatError } from '../../shared/errors.ts';
+
+/** The `1` numbers the format of everything in the database. */
+export const openStore = (): UseStore => createStore('freshcoat-1', 'cache');
+
+/** A key is one of these, then a hash or, for a record, an app and channel. */
+export const BODY = 'b';
+export const ENTRY = 'e';
+export const RECORD = 'r';
+
+export const keysOf = (prefix: string): IDBKeyRange => IDBKeyRange.bound(prefix, `${prefix}\uffff`);
+
+export interface Database {
+  /** Runs `work` in one transaction. Resolves to nothing if storage fails; `onFull` may first make room, once. */
+  transact<T>(
+    mode: IDBTransactionMode,
+    work: (store: IDBObjectStore) => Promise<T>,
+    onFull?: () => Promise<unknown>,
+  ): Promise<T | undefined>;
+  /** Stops waiting for storage after a time, and waits for none until that work has ended. */
+  within<T>(work: Promise<T>, timeoutMs?: number): Promise<T | undefined>;
+  stalled(): boolean;
+  close(): void;
+}
+
+export function createDatabase(onError: (error: FreshcoatError) => void): Database {
+  let open: UseStore | undefined = 'indexedDB' in globalThis ? openStore() : undefined;
+  let connection: IDBDatabase | undefined;
+  let overdue = 0;
+
+  async function transact<T>(
+    mode: IDBTransactionMode,
+    work: (store: IDBObjectStore) => Promise<T>,
+    onFull?: () => Promise<unknown>,
+    reopened?: boolean,
+  ): Promise<T | undefined> {
+    const used = open;
+    try {
+      return await used?.(mode, async (store) => {
+        const { transaction } = store;
+        const { db } = transaction;
+        connection = db;
+        db.onversionchange = () => db.close();
+        const working = work(store);
+        // A throw alone would commit half of the work.
+        working.catch(() => transaction.abort()).catch(() => {});
+        return (await Promise.all([working, promisifyRequest(transaction)]))[0];
+      });
+    } catch (thrown) {
+      const full = (thrown as Error | null)?.name === 'QuotaExceededError';
+      if (full && onFull) return onFull().then(() => transact(mode, work));
+      if (!full && !reopened) {
+        // Safari drops connections.
+        if (open && open === used) open = openStore();
+        return transact(mode, work, onFull, true);
+      }
+      if (open) onError(asError(thrown, 'storage'));
+      // Storage that only refuses writes can still serve what it holds.
+      if (mode === 'readonly') open = undefined;
+    }
+  }
+
+  return {
+    transact,
+    within: (work, timeoutMs = 3000) =>
+      new Promise((resolve) => {
+        if (overdue) return resolve(undefined);
+        const timer = setTimeout(() => {
+          if (!overdue++) onError(asError('IndexedDB does not answer', 'storage'));
+          work.then(() => overdue--);
+          resolve(undefined);
+        }, timeoutMs);
+        work.then((result) => {
+          clearTimeout(timer);
+          resolve(result);
+        });
+      }),
+    stalled: () => overdue > 0,
+    close() {
+      open = undefined;
+      connection?.close();
+    },
+  };
+}

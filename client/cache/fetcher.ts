@@ -1,0 +1,84 @@
+import type { Bytes } from '../../shared/bytes.ts';
+import { FreshcoatError } from '../../shared/errors.ts';
+import type { BlobRequest, BlobsOptions } from './types.ts';
+
+/** Chromium fails requests outright once about a thousand are pending. */
+const MAX_REQUESTS = 48;
+const STALL_MS = 20_000;
+
+/** These answer with the network down. */
+const LOOPBACK = /^\w+:\/\/(127[.\d]+|\[::1]|([^/]*\.)?localhost)(:|\/|$)/;
+
+/** Resolves to the body, or to nothing if it passes `maxBytes`. Rejects with `offline`, `network` or `closed`. */
+export type Fetcher = (
+  path: string,
+  maxBytes: number,
+  request: BlobRequest,
+  cache?: RequestCache,
+) => Promise<Bytes | undefined>;
+
+export function createFetcher({ url, platform, network, signal }: BlobsOptions): Fetcher {
+  const waiting: (() => void)[] = [];
+  const active = new Set<AbortController>();
+  let free = MAX_REQUESTS;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let movedBytes = 0;
+
+  const isOffline = (): boolean => network.state() === 'offline';
+  const abortAll = (): void => {
+    for (const controller of active) controller.abort('no answer');
+  };
+  /** Requests queue inside the browser too, so one has stalled only when none has moved. */
+  const watch = (): void => {
+    clearTimeout(timer);
+    timer = active.size ? setTimeout(abortAll, STALL_MS) : undefined;
+  };
+  signal.addEventListener('abort', abortAll);
+
+  return async (path, maxBytes, { score, onBytes }, cache) => {
+    if (free) free--;
+    else await new Promise<void>((resolve) => waiting.push(resolve));
+    const controller = new AbortController();
+    // Only a transfer that begins on an idle link says how fast the link is.
+    const alone = !active.size;
+    const startedAt = platform.now();
+    const movedBefore = movedBytes;
+    active.add(controller);
+    if (alone) watch();
+    try {
+      if (signal.aborted || (isOffline() && !LOOPBACK.test(url))) throw 'not cached';
+      const response = await platform.fetch(url + path, {
+        signal: controller.signal,
+        priority: score ? 'low' : 'auto',
+        // What works offline must not hang on what the HTTP cache happens to keep.
+        cache: isOffline() ? 'no-store' : cache,
+      });
+      if (response.status !== 200) throw `HTTP ${response.status}`;
+      const reader = response.body?.getReader();
+      const bytes = new Uint8Array(maxBytes);
+      let length = 0;
+      for (;;) {
+        const chunk = (await reader?.read())?.value;
+        if (!chunk) break;
+        if (length + chunk.length > maxBytes) return;
+        bytes.set(chunk, length);
+        length += chunk.length;
+        movedBytes += chunk.length;
+        watch();
+        onBytes?.(chunk.length);
+      }
+      if (alone) network.observe(movedBytes - movedBefore, platform.now() - startedAt);
+      return length < maxBytes ? bytes.slice(0, length) : bytes;
+    } catch (thrown) {
+      const code = signal.aborted ? 'closed' : isOffline() ? 'offline' : 'network';
+      throw new FreshcoatError(code, `can't be fetched (${code}): ${thrown}`, thrown);
+    } finally {
+      controller.abort();
+      active.delete(controller);
+      watch();
+      const next = waiting.shift();
+      if (next) next();
+      else free++;
+    }
+  };
+}

@@ -1,0 +1,156 @@
+import { promisifyRequest } from 'idb-keyval';
+import type { Bytes } from '../../shared/bytes.ts';
+import { BODY, ENTRY, keysOf, RECORD } from './database.ts';
+import type { CacheEntry, CacheEvent } from './types.ts';
+
+/** What is kept of a blob apart from its body. */
+export type Entry = Omit<CacheEntry, 'pinned'>;
+
+/** One blob's part in a write: by default, a note of its use. */
+export interface Change {
+  entry: Entry;
+  /** Stored if the blob is absent. */
+  bytes?: Bytes;
+  /** Whatever body is stored is damaged or lost. */
+  replace?: boolean;
+  /** The blob whose place in the order this one takes. */
+  succeeds?: string;
+}
+
+export interface Totals {
+  bytes: number;
+  /** Changes whenever a blob comes or goes. */
+  version: number;
+}
+
+export interface Write {
+  changes: Change[];
+  maxBytes: number;
+  /** The pins of open tabs. */
+  inUse(): string[];
+  /** Bytes to free in any case. */
+  freeBytes?: number;
+}
+
+export interface Written extends Totals {
+  previousVersion: number;
+  /** Each blob that came or went, and whether it is now stored. */
+  moved: Map<string, boolean>;
+  events: CacheEvent[];
+}
+
+export const TOTALS = 'totals';
+const EVICTED_SHARE = 0.2;
+const WEEK_MS = 7 * 24 * 3600_000;
+
+/** A preload that nobody has used yet ranks as if last used a week before it came. */
+const rank = ({ usedAt, score }: Entry): number => usedAt - (score ? WEEK_MS : 0);
+
+/** Whether a preload may evict an entry: only a lesser preload, or what has gone a week without use. */
+export const yieldsTo = (entry: Entry, score: number, now: number): boolean =>
+  entry.usedAt < now - WEEK_MS || (entry.score ?? score) < score;
+
+const inOrder = <T extends Entry>(entries: T[]): T[] => entries.sort((a, b) => rank(a) - rank(b));
+
+async function readPins(store: IDBObjectStore, inUse: string[]): Promise<Set<string>> {
+  const records = await promisifyRequest(store.getAll(keysOf(RECORD)));
+  return new Set(inUse.concat(...records.map((record) => record?.pins)));
+}
+
+/** Every entry, the next to be evicted first. */
+export async function readEntries(store: IDBObjectStore, inUse: string[]): Promise<CacheEntry[]> {
+  const pins = await readPins(store, inUse);
+  const entries: Entry[] = await promisifyRequest(store.getAll(keysOf(ENTRY)));
+  return inOrder(entries.map((entry) => ({ ...entry, pinned: pins.has(entry.hash) })));
+}
+
+/** Applies a batch. The bytes are counted in the same transaction, so tabs can't pass the limit between them. */
+export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, freeBytes }: Write): Promise<Written> {
+  const hashes = changes.flatMap(({ entry, succeeds }) => [entry.hash, succeeds ?? []].flat());
+  const [totals, ...found] = await Promise.all(
+    [TOTALS, ...hashes.map((hash) => ENTRY + hash)].map((key) => promisifyRequest(store.get(key))),
+  );
+  let { bytes = 0, version = 0 }: Partial<Totals> = totals ?? {};
+  const previousVersion = version;
+  const entries = new Map<string, Entry>(found.flatMap((entry) => (entry ? [[entry.hash, entry]] : [])));
+  const moved = new Map<string, boolean>();
+  const events: CacheEvent[] = [];
+  let pins: Set<string> | undefined;
+
+  const save = (entry: Entry): void => {
+    entries.set(entry.hash, entry);
+    store.put(entry, ENTRY + entry.hash);
+  };
+  const remove = ({ hash, size }: Entry): void => {
+    store.delete(BODY + hash);
+    store.delete(ENTRY + hash);
+    entries.delete(hash);
+    moved.set(hash, false);
+    bytes -= size;
+  };
+  /** Frees `wanted` bytes, or as many as it may. Frees none when that would be less than `needed`. */
+  const evict = async (
+    needed: number,
+    wanted: number,
+    may = (entry: Entry): boolean => !pins?.has(entry.hash),
+  ): Promise<void> => {
+    if (!pins) {
+      pins = await readPins(store, inUse());
+      for (const entry of await promisifyRequest(store.getAll(keysOf(ENTRY)))) entries.set(entry.hash, entry);
+    }
+    const candidates = inOrder([...entries.values()].filter(may));
+    if (candidates.reduce((sum, { size }) => sum + size, 0) < needed) return;
+    const goal = bytes - Math.max(needed, wanted);
+    for (const entry of candidates) {
+      if (bytes <= goal) break;
+      remove(entry);
+      events.push({ type: 'evicted', hash: entry.hash, resource: entry.resource });
+    }
+  };
+
+  // Uses first, so that nothing is evicted for a use that this batch has yet to record.
+  const arrivals: Change[] = [];
+  for (const change of changes) {
+    let { entry } = change;
+    const stored = entries.get(entry.hash);
+    const earlier = entries.get(change.succeeds as string);
+    if (earlier) {
+      entry = { ...entry, usedAt: earlier.usedAt, score: earlier.score };
+      save({ ...earlier, usedAt: 0 });
+    }
+    if (stored && change.replace) remove(stored);
+    if (!stored || change.replace) arrivals.push({ ...change, entry });
+    else if (rank(entry) > rank(stored)) save({ ...stored, usedAt: entry.usedAt, score: entry.score });
+  }
+
+  if (freeBytes) await evict(0, Math.max(freeBytes, bytes * EVICTED_SHARE));
+  // The limit has been lowered. It holds even against pins.
+  if (bytes > maxBytes) await evict(0, Math.max(bytes - maxBytes, maxBytes * EVICTED_SHARE));
+  if (bytes > maxBytes) await evict(0, bytes - maxBytes, () => true);
+
+  for (const { entry, bytes: body, succeeds } of arrivals) {
+    const { hash, size, resource, score, usedAt } = entry;
+    if (!body) continue;
+    if (bytes + size > maxBytes) {
+      await evict(
+        bytes + size - maxBytes,
+        maxBytes * EVICTED_SHARE,
+        (other) => !pins?.has(other.hash) && (!score || !!succeeds || yieldsTo(other, score, usedAt)),
+      );
+    }
+    if (bytes + size > maxBytes) events.push({ type: 'memory-only', hash, resource });
+    else {
+      // An ArrayBuffer, since Safari's private mode refuses Blobs.
+      store.put(body.buffer, BODY + hash);
+      save(entry);
+      moved.set(hash, true);
+      bytes += size;
+    }
+  }
+
+  if (moved.size) {
+    version = Math.random();
+    store.put({ bytes, version }, TOTALS);
+  }
+  return { bytes, version, previousVersion, moved, events };
+}

@@ -1,0 +1,145 @@
+import type { Kind, ResourceId } from '../../shared/release.ts';
+import { yieldsTo } from '../cache/ledger.ts';
+import type { Blobs } from '../cache/types.ts';
+import type { Platform } from '../platform.ts';
+import type { PreloadItem, Progress, View } from '../types.ts';
+import { createHabits } from './habits.ts';
+import type { Network, NetworkState } from './network.ts';
+import { CRITICAL, planPreloads } from './plan.ts';
+
+export interface PreloaderOptions {
+  scope: string;
+  platform: Platform;
+  network: Network;
+  blobs: Blobs;
+  signal: AbortSignal;
+  /** Whether the page can load a kind at all. */
+  accepts?(kind: Kind): boolean;
+  onProgress(progress: Progress): void;
+}
+
+export interface Preloader {
+  /** Replaces the queue. With `less`, the link is treated as 3G at best. */
+  plan(view: View, less?: boolean): void;
+  used(id: ResourceId): void;
+  route(name: string): void;
+  queue(): PreloadItem[];
+}
+
+type Pace = [lanes: number, delayMs: number, floor: number];
+
+/** Four lanes leave two of HTTP/1.1's six connections to the foreground. */
+const PACES: Record<NetworkState, Pace> = {
+  '4g': [4, 0, 20],
+  '3g': [2, 200, 35],
+  '2g': [1, 1000, CRITICAL],
+  'save-data': [1, 1000, CRITICAL],
+  offline: [0, 0, 20],
+};
+
+/** Lets the page's own loads start first, and folds a burst of changes into one plan. */
+const SETTLE_MS = 100;
+
+export function createPreloader(options: PreloaderOptions): Preloader {
+  const { platform, network, blobs, signal, accepts = () => true, onProgress } = options;
+  const { used, oftenUsed } = createHabits(options.scope);
+  /** A blob is fetched once in a page's life, whatever becomes of it: this is what rules out loops. */
+  let outcomes = new Map<string, PreloadItem['state']>();
+  const running = new Set<Promise<void>>();
+  let items: PreloadItem[] = [];
+  let view: View | undefined;
+  let less: boolean | undefined;
+  let route = globalThis.location?.pathname;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let round = 0;
+
+  const pace = (): Pace => PACES[less && network.state() === '4g' ? '3g' : network.state()] ?? PACES['4g'];
+  const mark = (item: PreloadItem, state: PreloadItem['state']): void => void outcomes.set(item.hash, state);
+
+  /** Skips what the cache would refuse, before it costs a download. */
+  async function fitting(wanted: PreloadItem[]): Promise<PreloadItem[]> {
+    const [{ maxBytes }, entries] = await Promise.all([blobs.usage(), blobs.list()]);
+    const rooms: number[] = [];
+    let planned = 0;
+    return wanted.filter((item) => {
+      const { score, size } = item;
+      rooms[score] ??= entries.reduce(
+        (room, entry) => (entry.pinned || !yieldsTo(entry, score, platform.now()) ? room - entry.size : room),
+        maxBytes,
+      );
+      if (planned + size > rooms[score]) return mark(item, 'skipped');
+      planned += size;
+      return true;
+    });
+  }
+
+  async function run(mine: number, from: View): Promise<void> {
+    const planned = await planPreloads(from, { route, oftenUsed: oftenUsed(), floor: pace()[2], accepts });
+    const held = await blobs.held();
+    if (mine !== round) return;
+    items = planned;
+    outcomes = new Map([...outcomes].slice(-10_000));
+    for (const item of items) {
+      if (held.has(item.hash)) mark(item, 'done');
+      else if (['failed', 'skipped'].includes(outcomes.get(item.hash) as string)) outcomes.delete(item.hash);
+    }
+    const absent = items.filter(({ hash }) => !outcomes.has(hash));
+    const wanted = absent.length ? await fitting(absent) : [];
+    const progress = { loadedBytes: 0, totalBytes: wanted.reduce((sum, { size }) => sum + size, 0) };
+
+    const fetchItem = async (item: PreloadItem): Promise<void> => {
+      let left = item.size;
+      const report = (): void => onProgress({ task: 'preload', ...progress });
+      const advance = (bytes: number): void => {
+        progress.loadedBytes += Math.min(left, bytes);
+        left -= Math.min(left, bytes);
+        if (mine === round) report();
+      };
+      mark(item, 'loading');
+      try {
+        await blobs.get(item, { ...item, onBytes: advance });
+        mark(item, 'done');
+      } catch {
+        // The next plan tries again, and a load of the resource reports the error.
+        mark(item, 'failed');
+        progress.totalBytes -= left;
+        left = 0;
+      }
+      advance(left);
+    };
+
+    for (const item of wanted) {
+      if (pace()[1]) await new Promise((resolve) => setTimeout(resolve, pace()[1]));
+      while (running.size && running.size >= pace()[0]) await Promise.race(running);
+      await blobs.idle();
+      const [lanes, , floor] = pace();
+      if (mine !== round || !lanes || item.score < floor) return;
+      const fetching = fetchItem(item).then(() => void running.delete(fetching));
+      running.add(fetching);
+    }
+  }
+
+  function replan(): void {
+    const mine = ++round;
+    clearTimeout(timer);
+    // An index that can't be read now is read by the next plan.
+    if (view && !signal.aborted) timer = setTimeout(() => run(mine, view as View).catch(() => {}), SETTLE_MS);
+  }
+
+  platform.onConnection(replan, signal);
+  signal.addEventListener('abort', replan);
+
+  return {
+    used,
+    plan(next, slow) {
+      view = next;
+      less = slow;
+      replan();
+    },
+    route(name) {
+      route = name;
+      replan();
+    },
+    queue: () => items.map((item) => ({ ...item, state: outcomes.get(item.hash) ?? 'waiting' })),
+  };
+}

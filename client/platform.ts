@@ -1,5 +1,6 @@
-import type { Bytes } from '../shared/bytes.ts';
+import { type Bytes, toHex } from '../shared/bytes.ts';
 import type { VerifySignature } from '../shared/trust.ts';
+import type { CacheControls } from './cache/types.ts';
 
 /** What the browser says of its link. All but `online` come from `navigator.connection`, where it exists. */
 export interface Connection {
@@ -20,4 +21,42 @@ export interface Platform {
   random(): number;
   sha256(bytes: Bytes): Promise<string>;
   verify: VerifySignature;
+  /** Receives the cache's controls, for the offline lab. */
+  onCache?(controls: CacheControls): void;
 }
+
+const link = (): (Omit<Connection, 'online'> & EventTarget) | undefined =>
+  (globalThis.navigator as { connection?: EventTarget } | undefined)?.connection;
+
+/** Plain-HTTP origins have no `crypto.subtle`. They load the same checks in JavaScript, and never skip them. */
+const scriptCrypto = (): Promise<Pick<Platform, 'sha256' | 'verify'>> => import('./script-crypto.ts');
+
+const ES256 = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
+
+export const browserPlatform: Platform = {
+  fetch: (url, init) => fetch(url, init),
+  openSocket: (url) => new WebSocket(url),
+  connection() {
+    const { effectiveType, saveData, type } = link() ?? {};
+    return { online: globalThis.navigator?.onLine !== false, effectiveType, saveData, type };
+  },
+  onConnection(listener, signal) {
+    for (const event of ['online', 'offline']) globalThis.addEventListener?.(event, listener, { signal });
+    link()?.addEventListener?.('change', listener, { signal });
+  },
+  now: () => Date.now(),
+  random: () => Math.random(),
+  sha256: async (bytes) =>
+    crypto.subtle
+      ? toHex(new Uint8Array(await crypto.subtle.digest('SHA-256', bytes)))
+      : (await scriptCrypto()).sha256(bytes),
+  verify: async (publicKey, signature, data) =>
+    crypto.subtle
+      ? crypto.subtle.verify(
+          ES256,
+          await crypto.subtle.importKey('raw', publicKey, ES256, false, ['verify']),
+          signature,
+          data,
+        )
+      : (await scriptCrypto()).verify(publicKey, signature, data),
+};

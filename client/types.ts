@@ -177,7 +177,7 @@ export interface View {
   release: Release;
   conditions: Conditions;
   load<K extends Kind>(kind: K, name: string, options?: LoadOptions): Promise<Resources[K]>;
-  strings(packageName?: string): Promise<Translator>;
+  strings(packageName?: string, locale?: string): Promise<Translator>;
   /** Empty when the package has nothing of that kind. */
   index(kind: Kind, packageName?: string): Promise<Index['resources']>;
   /** The ids that match a pattern: `image/hero`, `image/icons/*`, `*` (the entry package), `@checkout/*`. */

@@ -40,6 +40,11 @@ export class FreshcoatError extends Error {
   /** The resource concerned, such as `image/hero`. */
   declare resource?: string;
 
+  /** Holds across bundles, since each optional part that the server gives out has its own copy of this class. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return (value as Error | undefined)?.name === 'FreshcoatError';
+  }
+
   constructor(code: ErrorCode, message: string, cause?: unknown) {
     super(message, { cause });
     this.code = code;

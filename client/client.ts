@@ -1,0 +1,190 @@
+import { fromBase64Url } from '../shared/bytes.ts';
+import { asError, FreshcoatError } from '../shared/errors.ts';
+import { DEFAULT_APP, DEFAULT_CHANNEL } from '../shared/routes.ts';
+import { createBlobs } from './cache/blobs.ts';
+import type { Context } from './context.ts';
+import { canLoad } from './kinds/index.ts';
+import { createListeners, type Listeners } from './listeners.ts';
+import { createCacheApi } from './offline.ts';
+import { browserPlatform } from './platform.ts';
+import { createPreferences } from './preferences.ts';
+import { createNetwork } from './preload/network.ts';
+import { createPreloader } from './preload/preloader.ts';
+import { createReader } from './resources.ts';
+import { createStage } from './stage.ts';
+import { createStrings } from './strings.ts';
+import { createThemes } from './theme.ts';
+import type { Client, ClientOptions, Status } from './types.ts';
+import { describe, pinInUse, type UpdateParts } from './update/activation.ts';
+import { saveRecord, type UpdateState } from './update/record.ts';
+import { createReports } from './update/reports.ts';
+import { createTransport } from './update/transport.ts';
+import { createUpdater } from './update/updater.ts';
+
+/** How long `ready` waits, on a start from the cache, for a theme or a locale that the cache lacks. */
+const CACHED_START_MS = 2000;
+
+function completeOptions(given: ClientOptions): Context['options'] {
+  const { url, trust, app = DEFAULT_APP, channel = DEFAULT_CHANNEL } = given ?? {};
+  if (typeof url !== 'string' || !Array.isArray(trust) || !trust.length) {
+    throw new FreshcoatError('bad-options', 'createClient needs the `url` and the `trust` list that the server prints');
+  }
+  return { ...given, app, channel, url: new URL(url || '/', globalThis.location?.href).href.replace(/\/+$/, '') };
+}
+
+/**
+ * Connects a page to a Freshcoat server. The theme goes on `<html>` by itself, and follows each publish.
+ *
+ * @example
+ * const fc = createClient({ url: 'https://edge.example.com', trust: ['root:BPm...'] });
+ * await fc.ready;
+ * fc.watch('image', 'hero', ({ url }) => { img.src = url; });
+ */
+export function createClient(given: ClientOptions): Client {
+  const options = completeOptions(given);
+  const scope = `${options.app}/${options.channel}`;
+  const platform = { ...browserPlatform, ...options.platform };
+  const closing = new AbortController();
+  const { signal } = closing;
+  const network = createNetwork(platform);
+  let status: Status = { connection: 'connecting' };
+
+  const events: Record<string, Listeners<unknown>> = {};
+  const listenersOf = (event: string): Listeners<unknown> =>
+    (events[event] ??= createListeners((error) => (event === 'error' ? console.error(error) : emit('error', error))));
+  const emit: Context['emit'] = (event, detail) => {
+    // A wrong `trust` or name should not pass in silence just because nobody listens.
+    const unheard = !signal.aborted && !listenersOf(event).call(detail);
+    if (unheard && detail instanceof FreshcoatError && !detail.retry) console.warn(detail);
+  };
+
+  const blobs = createBlobs({
+    ...options.cache,
+    url: options.url,
+    scope,
+    platform,
+    network,
+    signal,
+    onEvent: (event) => emit('cache', event),
+    onError: (error) => emit('error', error),
+  });
+  const context: Context = {
+    options,
+    scope,
+    root: options.root === undefined ? globalThis.document?.documentElement : options.root,
+    platform,
+    network,
+    blobs,
+    preferences: createPreferences(scope),
+    signal,
+    emit,
+    setStatus(change) {
+      const next = { ...status, ...change };
+      if (signal.aborted || JSON.stringify(next) === JSON.stringify(status)) return;
+      status = next;
+      emit('status', status);
+    },
+    listen: (event, listener, target = globalThis) => target.addEventListener?.(event, listener, { signal }),
+  };
+
+  let markReady = (): void => {};
+  const ready = new Promise<void>((resolve) => {
+    markReady = resolve;
+  });
+  const state: UpdateState = { incoming: [] };
+  const preloader = createPreloader({
+    scope,
+    platform,
+    network,
+    blobs,
+    signal,
+    accepts: (kind) => canLoad(options, kind),
+    onProgress: (progress) => emit('progress', progress),
+  });
+  const save = (): Promise<void> => saveRecord(context, stage, state);
+  const plan = (): void => {
+    const { scene } = stage;
+    if (scene && options.preload !== false) preloader.plan(stage.view(scene)[0], state.latest?.head.preload === 'less');
+  };
+
+  // Many bindings apply in one task; their pins are gathered once.
+  let pinning = false;
+  let mustSave = false;
+  const stage = createStage(context, {
+    onUse: preloader.used,
+    onConditions: plan,
+    onApplied(essential) {
+      mustSave ||= !!essential;
+      if (pinning) return;
+      pinning = true;
+      queueMicrotask(() => {
+        pinInUse(parts);
+        if (mustSave) save();
+        pinning = mustSave = false;
+      });
+    },
+  });
+  const reader = createReader(context, stage, ready);
+  const reports = createReports(context);
+  const parts: UpdateParts = {
+    context,
+    stage,
+    state,
+    reports,
+    onShown(superseded) {
+      reader.drop(superseded);
+      // A first visit is ready once its release is stored too, unless a health check, which may await `ready`, comes first.
+      if (state.good || options.healthCheck) markReady();
+      setTimeout(plan);
+    },
+  };
+  const updater = createUpdater(parts);
+  const transport = createTransport(context, updater, () => {
+    stage.retry();
+    reports.schedule();
+  });
+
+  async function start(): Promise<void> {
+    const { envelope, blobs: embedded = {} } = options.embedded ?? {};
+    for (const [hash, text] of Object.entries(embedded)) blobs.seed(hash, fromBase64Url(text));
+    await updater
+      .restore(() => setTimeout(markReady, CACHED_START_MS))
+      .catch((thrown) => emit('error', asError(thrown, 'storage')));
+    // An embedded head that the page has long passed is no replay.
+    const fromApp = envelope && updater.receive(envelope, -1);
+    if (!state.shown) await fromApp;
+    if (state.shown) markReady();
+    await transport.start();
+    markReady();
+  }
+
+  start();
+  return {
+    ready,
+    get release() {
+      return state.shown && describe(state.shown);
+    },
+    get status() {
+      return status;
+    },
+    theme: createThemes(context, stage, reader),
+    strings: createStrings(context, stage, reader),
+    cache: createCacheApi(context, reader, save),
+    preload: { route: preloader.route, queue: preloader.queue },
+    updates: {
+      check: () => ready.then(transport.check),
+      apply: updater.apply,
+      resetConsent: updater.resetConsent,
+    },
+    load: reader.load,
+    watch: reader.watch,
+    bind: (prepare, apply) => stage.bind((view) => prepare(view), apply),
+    on: (event, listener) => listenersOf(event).add(listener as (detail: unknown) => void),
+    close() {
+      context.setStatus({ connection: 'closed' });
+      closing.abort();
+      blobs.close();
+      markReady();
+    },
+  };
+}

@@ -1,0 +1,41 @@
+import { negotiateLocale } from '../shared/locale.ts';
+import type { Release } from '../shared/release.ts';
+import type { Modes } from '../shared/theme.ts';
+import type { Conditions } from '../shared/variants.ts';
+import type { Context } from './context.ts';
+
+const DARK = '(prefers-color-scheme: dark)';
+
+const media = (query: string): MediaQueryList | undefined => globalThis.matchMedia?.(query);
+
+/** The scheme that the latest of these choices asks for, whatever its axis is called. */
+export const chosenScheme = (modes: Modes = {}): Conditions['scheme'] | undefined =>
+  Object.values(modes)
+    .map((value) => value.toLowerCase())
+    .findLast((value) => value === 'light' || value === 'dark');
+
+const systemScheme = ({ options }: Context): Conditions['scheme'] =>
+  options.conditions?.scheme ?? (media(DARK)?.matches ? 'dark' : 'light');
+
+/** The page's conditions: what the visitor chose, else what the host says, else what the browser does. */
+export function readConditions(context: Context, { locales, defaultLocale }: Release): Conditions {
+  const { options, preferences } = context;
+  const preferred = [preferences.get('locale') ?? options.locale ?? globalThis.navigator?.languages ?? []].flat();
+  const width = globalThis.innerWidth;
+  return {
+    device: width < 600 ? 'phone' : width < 1024 ? 'tablet' : 'desktop',
+    orientation: globalThis.innerHeight >= width ? 'portrait' : 'landscape',
+    density: globalThis.devicePixelRatio ?? 1,
+    locale: negotiateLocale(preferred, locales, defaultLocale),
+    ...options.conditions,
+    scheme: chosenScheme(preferences.get('theme')?.modes) ?? systemScheme(context),
+  };
+}
+
+/** Calls `listener` whenever the conditions, or a choice made in another tab, may have changed. */
+export function watchConditions({ listen }: Context, listener: () => void): void {
+  for (const event of ['resize', 'languagechange', 'storage', 'pageshow']) listen(event, listener);
+  // Moving to another screen changes the density without a resize.
+  for (const query of [DARK, '(min-resolution: 1.1x)', '(min-resolution: 2.1x)'])
+    listen('change', listener, media(query));
+}

@@ -1,0 +1,55 @@
+import { failure } from './catalog.ts';
+import type { Context } from './context.ts';
+import type { Reader } from './resources.ts';
+import { needsOfPatterns } from './selection.ts';
+import type { Client, Need } from './types.ts';
+import { download } from './update/download.ts';
+
+/** `fc.cache`. `save` stores the record again, with the pins as they are now. */
+export function createCacheApi(context: Context, reader: Reader, save: () => Promise<void>): Client['cache'] {
+  const { blobs, preferences } = context;
+
+  async function absent(patterns: string[]): Promise<Need[]> {
+    const [scene, held] = await Promise.all([reader.scene(), blobs.held()]);
+    return (await needsOfPatterns(scene, patterns, held)).filter(({ hash }) => !held.has(hash));
+  }
+
+  const missing: Client['cache']['missing'] = async (patterns) => {
+    const { packages } = (await reader.scene()).catalog.release;
+    const needs = await absent(patterns ?? Object.keys(packages).map((name) => `@${name}/*`));
+    return [...new Set(needs.map(({ resource }) => resource))];
+  };
+
+  const fetchAll: Client['cache']['download'] = async (patterns, onProgress) => {
+    const { catalog } = await reader.scene();
+    for (const pattern of patterns) {
+      if (!pattern.endsWith('*') && !(await catalog.list(pattern)).length) {
+        throw failure('not-found', pattern, 'is not in the release');
+      }
+    }
+    const wanted = new Map((await absent(patterns)).map((need) => [need.hash, need]));
+    await download(context, 'download', [...wanted.values()], onProgress);
+    await save();
+  };
+
+  function setPinned(patterns: string[], pinned: boolean): Promise<void> {
+    const others = (preferences.get('pinned') ?? []).filter((pattern) => !patterns.includes(pattern));
+    preferences.set('pinned', pinned ? [...others, ...patterns] : others);
+    return save();
+  }
+
+  return {
+    usage: blobs.usage,
+    list: blobs.list,
+    clear: blobs.clear,
+    missing,
+    download: fetchAll,
+    async pin(patterns) {
+      // Pinned first, so that the last of them does not evict the first.
+      await reader.scene();
+      await setPinned(patterns, true);
+      await fetchAll(patterns);
+    },
+    unpin: (patterns) => setPinned(patterns, false),
+  };
+}

@@ -1,0 +1,100 @@
+import { FreshcoatError } from '../shared/errors.ts';
+import type { Context } from './context.ts';
+import type { Scene } from './selection.ts';
+import type { Stage } from './stage.ts';
+import type { Client, View } from './types.ts';
+import type { Lease } from './values.ts';
+
+/** How many bytes of results, such as object URLs, stay valid after `load` with nobody watching them. */
+const MAX_LOOSE_BYTES = 64 * 1024 * 1024;
+
+export interface Reader extends Pick<Client, 'load' | 'watch'> {
+  /** The scene, once the client has started. Rejects when there is no release. */
+  scene(): Promise<Scene>;
+  /** Reads from the current release once. What it loaded stays alive under `key` for a while. */
+  read<T>(key: string, work: (view: View) => Promise<T>): Promise<T>;
+  /** Lets go of the results that hold one of these blobs. */
+  drop(hashes: Set<string>): void;
+}
+
+/** `load` and `watch`. */
+export function createReader({ signal, network }: Context, stage: Stage, ready: Promise<void>): Reader {
+  const loose = new Map<string, [Lease, bytes: number]>();
+  const kept = new Set<string>();
+  let looseBytes = 0;
+
+  function release(key: string): void {
+    const [lease, bytes = 0] = loose.get(key) ?? [];
+    lease?.end();
+    looseBytes -= bytes;
+    loose.delete(key);
+  }
+
+  async function scene(): Promise<Scene> {
+    if (!stage.scene) await ready;
+    if (signal.aborted) throw new FreshcoatError('closed', 'The client is closed');
+    if (stage.scene) return stage.scene;
+    throw new FreshcoatError(network.state() === 'offline' ? 'offline' : 'no-release', 'The page has no release yet');
+  }
+
+  async function read<T>(name: string, work: (view: View) => Promise<T>): Promise<T> {
+    const from = await scene();
+    const [view, lease] = stage.view(from);
+    try {
+      const result = await work(view);
+      // The release changed meanwhile, and an old value must not arrive after the new ones.
+      if (stage.scene?.catalog !== from.catalog) {
+        lease.end();
+        return read(name, work);
+      }
+      const values = [...lease.values];
+      const key = name + values.map(({ hash }) => hash);
+      const bytes = values.reduce((sum, { size }) => sum + size, 0);
+      release(key);
+      for (const oldest of loose.keys()) {
+        if (looseBytes + bytes <= MAX_LOOSE_BYTES) break;
+        release(oldest);
+      }
+      loose.set(key, [lease, bytes]);
+      looseBytes += bytes;
+      return result;
+    } catch (error) {
+      lease.end();
+      throw error;
+    }
+  }
+
+  const watch: Client['watch'] = (kind, name, listener, options) => {
+    let shown: unknown = watch;
+    return stage.bind(
+      (view) => view.load(kind, name, options),
+      (value) => {
+        if (value === shown) return;
+        shown = value;
+        listener(value);
+      },
+    ).stop;
+  };
+
+  return {
+    scene,
+    read,
+    watch,
+    async load(kind, name, options) {
+      const value = await read(name, (view) => view.load(kind, name, options));
+      // A font or a module, once loaded, is part of the page and follows each release.
+      const key = [kind, name, options?.from].join();
+      if ((kind === 'font' || kind === 'module') && !kept.has(key)) {
+        kept.add(key);
+        await stage.bind(
+          (view) => view.load(kind, name, options),
+          () => {},
+        ).ready;
+      }
+      return value;
+    },
+    drop(hashes) {
+      for (const [key, [{ values }]] of loose) if ([...values].some(({ hash }) => hashes.has(hash))) release(key);
+    },
+  };
+}

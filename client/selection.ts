@@ -1,0 +1,59 @@
+import { formatId, parseId, type ResourceId, type Variant } from '../shared/release.ts';
+import { type Conditions, rankVariants } from '../shared/variants.ts';
+import type { Catalog, Found } from './catalog.ts';
+import type { Need } from './types.ts';
+
+/** One release under one set of conditions. */
+export interface Scene {
+  catalog: Catalog;
+  conditions: Conditions;
+  /** Whether the link is too slow or too dear for images at the screen's full density. */
+  frugal: boolean;
+}
+
+export const sameQualifiers = (a: Variant, b: Variant): boolean => JSON.stringify(a.when) === JSON.stringify(b.when);
+
+/** Renditions by how well they fill `pixels`: the narrowest that is enough, then the widest that is not; lighter first. */
+export function byFit(renditions: Variant[], pixels: number): Variant[] {
+  const misfit = ({ width = pixels }: Variant): number => (width < pixels ? 1e6 - width : width);
+  return renditions.sort((a, b) => misfit(a) - misfit(b) || a.size - b.size);
+}
+
+/**
+ * The variants of a resource that serve this page, best first: every table that applies for strings, which fall back
+ * by key; otherwise the winner alone, or its renditions when it is an image.
+ */
+export function select({ catalog, conditions, frugal }: Scene, { kind, variants }: Found, width?: number): Variant[] {
+  const ranked = rankVariants(variants, conditions, catalog.release.defaultLocale);
+  if (kind === 'string') return ranked;
+  const pixels = (width ?? globalThis.innerWidth ?? 1280) * (frugal ? 1 : conditions.density);
+  return byFit(
+    ranked.filter((variant) => sameQualifiers(variant, ranked[0] as Variant)),
+    pixels,
+  );
+}
+
+/** The blobs of these resources and of all that they use. A rendition in `held` stands in for a better one. */
+export async function collectNeeds(scene: Scene, ids: ResourceId[], held?: Set<string>): Promise<Need[]> {
+  const seen = new Set<ResourceId>();
+  const needs: Need[] = [];
+  const visit = async (resource: ResourceId): Promise<void> => {
+    if (seen.has(resource)) return;
+    seen.add(resource);
+    const found = await scene.catalog.find(resource).catch((error) => {
+      if (error.code !== 'not-found') throw error;
+    });
+    if (!found) return;
+    const serving = select(scene, found);
+    const one = serving.find(({ hash }) => held?.has(hash)) ?? serving[0];
+    for (const { hash, size, uses = [] } of found.kind === 'string' || !one ? serving : [one]) {
+      needs.push({ resource, hash, size });
+      await Promise.all(uses.map((id) => visit(formatId(parseId(id, found.package)))));
+    }
+  };
+  await Promise.all(ids.map(visit));
+  return needs;
+}
+
+export const needsOfPatterns = async (scene: Scene, patterns: string[], held?: Set<string>): Promise<Need[]> =>
+  collectNeeds(scene, (await Promise.all(patterns.map(scene.catalog.list))).flat(), held);

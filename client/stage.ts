@@ -1,0 +1,232 @@
+import { asError, FreshcoatError } from '../shared/errors.ts';
+import type { ResourceId } from '../shared/release.ts';
+import type { Catalog } from './catalog.ts';
+import { readConditions, watchConditions } from './conditions.ts';
+import type { Context } from './context.ts';
+import type { Scene } from './selection.ts';
+import type { Binding, View } from './types.ts';
+import { createPool, type Lease } from './values.ts';
+import { createView } from './view.ts';
+
+/** Loads what a binding needs. `degraded` reports a failure that it has worked around, so that it is tried again. */
+type Prepare<T> = (view: View, degraded: (error: FreshcoatError) => void) => Promise<T>;
+
+interface Bound {
+  prepare: Prepare<unknown>;
+  apply(prepared: unknown): void;
+  /** The page can't start without it: the theme and the strings. */
+  essential?: boolean;
+  /** Counts the changes that make an earlier `prepare` outdated. */
+  version: number;
+  lease?: Lease;
+  /** Its last `prepare` failed in a way that may pass. */
+  retry?: boolean;
+  /** Its last `apply` did not throw. */
+  sound?: boolean;
+  /** Callers that wait for the next result. */
+  waiting: (() => void)[];
+}
+
+interface Prepared {
+  version: number;
+  lease: Lease;
+  value?: unknown;
+  error?: FreshcoatError;
+  degraded?: FreshcoatError;
+}
+
+/** What the page shows: one release, and everything that is bound to it. */
+export interface Stage {
+  readonly scene: Scene | undefined;
+  sceneOf(catalog: Catalog): Scene;
+  /** A view of the current release whose values live until `lease` ends. */
+  view(scene: Scene): [View, Lease];
+  bind<T>(prepare: Prepare<T>, apply: (prepared: T) => void, essential?: boolean): Binding;
+  /**
+   * Prepares every binding for a release, then calls `onSwitch` and applies them all in one task. With `strict`, a
+   * failed `prepare` rejects and changes nothing. Resolves to the error of an `apply` that the release broke.
+   */
+  show(catalog: Catalog, strict: boolean, onSwitch: () => void): Promise<FreshcoatError | undefined>;
+  /** Reads the conditions again, and follows them if they have changed. */
+  recheck(): void;
+  /** Tries again what failed for want of the network. */
+  retry(): void;
+  /** The blobs in use, or only those that the page needs in order to start. */
+  hashes(essentialOnly?: boolean): string[];
+}
+
+/** These leave one binding as it was. Were they to hold a release back, one removed name would block all updates. */
+const CONTAINED = ['not-found', 'not-allowed', 'module-failed'];
+
+export function createStage(
+  context: Context,
+  hooks: { onUse(id: ResourceId): void; onApplied(essential?: boolean): void; onConditions(): void },
+): Stage {
+  const { emit, signal, network } = context;
+  const bindings = new Set<Bound>();
+  const newLease = createPool();
+  let scene: Scene | undefined;
+
+  const sceneOf = (catalog: Catalog): Scene => ({
+    catalog,
+    conditions: readConditions(context, catalog.release),
+    frugal: network.link() !== 'fast',
+  });
+
+  function view(target: Scene): [View, Lease] {
+    const lease = newLease();
+    return [createView(context, target, lease, hooks.onUse), lease];
+  }
+
+  async function prepare(bound: Bound, target: Scene): Promise<Prepared> {
+    const [through, lease] = view(target);
+    const prepared: Prepared = { version: bound.version, lease };
+    try {
+      prepared.value = await bound.prepare(through, (error) => {
+        prepared.degraded = error;
+      });
+    } catch (thrown) {
+      prepared.error = asError(thrown, 'apply-failed');
+    }
+    return prepared;
+  }
+
+  /** Returns what `apply` threw, if it had worked until now. */
+  function apply(bound: Bound, { lease, value, error, degraded }: Prepared): FreshcoatError | undefined {
+    let problem = error ?? degraded;
+    let broke: FreshcoatError | undefined;
+    bound.retry = problem?.retry;
+    if (error) lease.end();
+    else {
+      const outgoing = bound.lease;
+      bound.lease = lease;
+      try {
+        lease.attach();
+        bound.apply(value);
+        bound.sound = true;
+      } catch (thrown) {
+        problem = asError(thrown, 'apply-failed');
+        if (bound.sound) broke = problem;
+        bound.sound = false;
+      }
+      outgoing?.end();
+      hooks.onApplied(bound.essential);
+    }
+    if (problem) emit('error', problem);
+    for (const resolve of bound.waiting.splice(0)) resolve();
+    return broke;
+  }
+
+  /** Within one release, each binding goes at its own pace: a slow image does not delay a change of scheme. */
+  function refresh(bound: Bound): void {
+    bound.version++;
+    if (!scene) return;
+    prepare(bound, scene).then((prepared) => {
+      if (prepared.version === bound.version && bindings.has(bound)) apply(bound, prepared);
+      else prepared.lease.end();
+    });
+  }
+
+  function recheck(): void {
+    const next = scene && sceneOf(scene.catalog);
+    if (JSON.stringify(next?.conditions) === JSON.stringify(scene?.conditions)) return;
+    scene = next;
+    bindings.forEach(refresh);
+    hooks.onConditions();
+  }
+
+  function stop(bound: Bound): void {
+    bindings.delete(bound);
+    for (const resolve of bound.waiting.splice(0)) resolve();
+  }
+
+  watchConditions(context, recheck);
+  // What is on the page stays there, so the leases are not ended.
+  signal.addEventListener('abort', () => bindings.forEach(stop));
+
+  return {
+    get scene() {
+      return scene;
+    },
+    sceneOf,
+    view,
+    recheck,
+
+    bind(prepareValue, applyValue, essential) {
+      const bound = { prepare: prepareValue, apply: applyValue, essential, version: 0, waiting: [] } as Bound;
+      const again = (): Promise<void> =>
+        new Promise((resolve) => {
+          if (!bindings.has(bound)) return resolve();
+          bound.waiting.push(resolve);
+          refresh(bound);
+        });
+      if (!signal.aborted) bindings.add(bound);
+      return {
+        ready: again(),
+        refresh: again,
+        stop() {
+          stop(bound);
+          bound.lease?.end();
+          hooks.onApplied();
+        },
+      };
+    },
+
+    async show(catalog, strict, onSwitch) {
+      const first = !scene;
+      const ready = new Map<Bound, Prepared>();
+      try {
+        for (;;) {
+          const next = sceneOf(catalog);
+          // Bindings come, and are refreshed, while others load. The first release waits for the essential ones alone.
+          const behind = [...bindings].filter(
+            (bound) => (bound.essential || !first) && ready.get(bound)?.version !== bound.version,
+          );
+          if (signal.aborted) throw new FreshcoatError('closed', 'The client is closed');
+          if (!behind.length) {
+            scene = next;
+            break;
+          }
+          await Promise.all(
+            behind.map(async (bound) => {
+              const prepared = await prepare(bound, next);
+              ready.get(bound)?.lease.end();
+              ready.set(bound, prepared);
+            }),
+          );
+          for (const { error } of ready.values()) if (strict && error && !CONTAINED.includes(error.code)) throw error;
+        }
+      } catch (error) {
+        for (const { lease } of ready.values()) lease.end();
+        throw error;
+      }
+
+      const late = [...bindings].filter((bound) => !ready.has(bound));
+      // Outdates whatever is still being prepared for the previous release.
+      for (const bound of bindings) bound.version++;
+      onSwitch();
+      let broke: FreshcoatError | undefined;
+      // In the order of binding, so the theme and the strings have switched before the page's own code runs.
+      for (const bound of bindings) {
+        const prepared = ready.get(bound);
+        ready.delete(bound);
+        if (prepared) broke = apply(bound, prepared) ?? broke;
+      }
+      for (const { lease } of ready.values()) lease.end();
+      late.forEach(refresh);
+      return broke;
+    },
+
+    retry() {
+      for (const bound of bindings) {
+        if (bound.retry) refresh(bound);
+        bound.retry = false;
+      }
+    },
+
+    hashes: (essentialOnly) =>
+      [...bindings].flatMap(({ lease, essential }) =>
+        lease && (essential || !essentialOnly) ? [...lease.values].map(({ hash }) => hash) : [],
+      ),
+  };
+}

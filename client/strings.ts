@@ -1,0 +1,58 @@
+import { FreshcoatError } from '../shared/errors.ts';
+import { ENTRY } from '../shared/release.ts';
+import type { Context } from './context.ts';
+import { createListeners } from './listeners.ts';
+import type { Reader } from './resources.ts';
+import type { Stage } from './stage.ts';
+import type { Client, Translator } from './types.ts';
+import { createTranslator } from './view.ts';
+
+export function createStrings({ root, preferences, emit }: Context, stage: Stage, reader: Reader): Client['strings'] {
+  const listeners = createListeners<Translator>((error) => emit('error', error));
+  let current = createTranslator([], 'en', []);
+  let shown: string | undefined;
+  let latestSet = 0;
+
+  const binding = stage.bind(
+    async (view, degraded) => {
+      const { packages, defaultLocale, locales } = view.release;
+      const translator = await view.strings().catch((error) => {
+        if (shown) throw error;
+        // At the start, the default locale is better than no text.
+        degraded(error);
+        return view.strings(ENTRY, defaultLocale);
+      });
+      const index = packages[ENTRY]?.indexes.string;
+      return { translator, index, version: JSON.stringify([index, translator.locale, locales, view.conditions]) };
+    },
+    ({ translator, index, version }) => {
+      if (version === shown) return;
+      shown = version;
+      current = translator;
+      const { locale, dir, locales } = translator;
+      Object.assign(strings, { locale, dir, locales });
+      // A release with no strings says nothing of the page's language.
+      if (root && index) Object.assign(root, { lang: locale, dir });
+      listeners.call(translator);
+    },
+    true,
+  );
+
+  const strings: Client['strings'] = {
+    ...current,
+    // These read `current` at each call, so `const { t } = fc.strings` stays live.
+    t: (...args) => current.t(...args),
+    parts: (...args) => current.parts(...args),
+    subscribe: (listener) => listeners.add(listener, current),
+    async setLocale(locale) {
+      if (!/^[a-z]{2,8}([-_]\w+)*$/i.test(locale)) throw new FreshcoatError('bad-options', `${locale} is not a locale`);
+      const turn = ++latestSet;
+      await reader.read('strings', (view) => view.strings(ENTRY, locale));
+      if (turn !== latestSet) return;
+      preferences.set('locale', locale);
+      stage.recheck();
+      await binding.refresh();
+    },
+  };
+  return strings;
+}

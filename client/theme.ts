@@ -1,0 +1,140 @@
+import { own } from '../shared/release.ts';
+import { channelPath } from '../shared/routes.ts';
+import {
+  type Modes,
+  resolveModes,
+  resolveVariables,
+  schemeValue,
+  type Theme,
+  type Variables,
+} from '../shared/theme.ts';
+import { failure } from './catalog.ts';
+import { chosenScheme } from './conditions.ts';
+import type { Context } from './context.ts';
+import { createListeners } from './listeners.ts';
+import { paint } from './paint.ts';
+import { createPreferences, type Preferences } from './preferences.ts';
+import type { Reader } from './resources.ts';
+import type { Stage } from './stage.ts';
+import type { Client, ThemeScope, ThemeState, Unsubscribe } from './types.ts';
+
+/** A theme under some modes: the value of each axis, the variables, and the CSS properties to paint. */
+function resolve(theme: Theme, chosen: Modes, fallbackScheme: string): [Modes, Variables, Variables] {
+  const modes = resolveModes(theme, chosen, chosenScheme(chosen) ?? fallbackScheme);
+  const variables = resolveVariables(theme, modes);
+  const axis = Object.keys(modes).find((name) => schemeValue(theme.axes[name]?.values ?? [], 'dark'));
+  const scheme = axis && chosenScheme({ [axis]: modes[axis] as string });
+  return [modes, variables, scheme ? { ...variables, 'color-scheme': scheme } : variables];
+}
+
+export function createThemes(context: Context, stage: Stage, reader: Reader): Client['theme'] {
+  const { options, preferences, emit } = context;
+
+  /** Shows on `element` the theme that `choices` holds. The page's own choices are stored; a scope's are not. */
+  function createScope(
+    element: HTMLElement | null | undefined,
+    choices: Preferences,
+  ): ThemeScope & { remove: Unsubscribe } {
+    const isPage = choices === preferences;
+    const listeners = createListeners<ThemeState>((error) => emit('error', error));
+    let current: ThemeState | undefined;
+    let shown: unknown[] = [];
+    let latestSet = 0;
+
+    const binding = stage.bind(
+      async (view) => {
+        const names = Object.keys(await view.index('theme'));
+        const { name: wanted, modes = {} } = choices.get('theme') ?? {};
+        // A page falls back when the theme that its visitor chose has left the release.
+        const name = isPage
+          ? [wanted, options.theme, view.release.defaultTheme].find(
+              (one) => one?.[0] === '@' || names.includes(one as string),
+            )
+          : wanted;
+        const theme = name === undefined ? name : await view.load('theme', name);
+        return { name: name as string, names, modes, theme, scheme: view.conditions.scheme };
+      },
+      ({ name, names, modes: chosen, theme, scheme }) => {
+        if (theme === shown[0] && JSON.stringify([chosen, scheme, names]) === shown[1]) return;
+        shown = [theme, JSON.stringify([chosen, scheme, names])];
+        const [modes, variables, properties] = theme ? resolve(theme, chosen, scheme) : [{}, {}, {}];
+        if (element) paint(element, properties);
+        if (element && isPage && element === document.documentElement) handOver(theme, chosen);
+        const next = theme && { name, modes, variables, axes: theme.axes, names };
+        const changed = JSON.stringify(next) !== JSON.stringify(current);
+        if (changed) current = next;
+        if (changed && next) listeners.call(next);
+      },
+      isPage,
+    );
+    // A tab that hears of another's choice shows it and never writes it back.
+    if (isPage) {
+      context.listen('storage', (event) => (event as StorageEvent).key?.endsWith(':theme') && binding.refresh());
+      context.listen('pageshow', binding.refresh);
+    }
+
+    return {
+      get current() {
+        return current;
+      },
+      subscribe: (listener) => listeners.add(listener, current),
+      async set(name, wanted = {}) {
+        const turn = ++latestSet;
+        const { axes } = await reader.read(name, (view) => view.load('theme', name));
+        const modes = { ...choices.get('theme')?.modes };
+        for (const [axis, value] of Object.entries(wanted)) {
+          // `scheme` works for every theme, whatever its light and dark axis is called.
+          const known = own(axes, axis)?.values.includes(value) || (axis === 'scheme' && chosenScheme({ axis: value }));
+          if (!known && value !== 'system') throw failure('not-found', `theme/${name}`, `has no mode ${axis}=${value}`);
+          // One light or dark choice stands at a time.
+          for (const other in modes) {
+            if (
+              other === axis ||
+              (chosenScheme({ other: modes[other] as string }) && (axis === 'scheme' || chosenScheme({ value })))
+            ) {
+              delete modes[other];
+            }
+          }
+          if (known) modes[axis] = value;
+        }
+        if (turn !== latestSet) return;
+        choices.set('theme', { name, modes });
+        stage.recheck();
+        await binding.refresh();
+      },
+      remove() {
+        binding.stop();
+        if (element) paint(element, {});
+      },
+    };
+  }
+
+  /** Takes over from the stylesheet route, and leaves the boot script what it should paint next time. */
+  function handOver(theme: Theme | undefined, chosen: Modes): void {
+    // The sheet would show through wherever a later theme drops a variable.
+    for (const link of document.querySelectorAll('link')) {
+      if (
+        link.href.includes(channelPath(options.app, options.channel, 'theme.css')) &&
+        !/[?&]selector=/.test(link.href)
+      ) {
+        link.media = 'not all';
+      }
+    }
+    // Object URLs die with the page.
+    const lasting = (scheme: string): Variables =>
+      Object.fromEntries(
+        Object.entries(theme ? resolve(theme, chosen, options.conditions?.scheme ?? scheme)[2] : {}).filter(
+          ([, value]) => !value.includes('blob:'),
+        ),
+      );
+    queueMicrotask(() => preferences.set('paint', [lasting('light'), lasting('dark')]));
+  }
+
+  return Object.assign(createScope(context.root, preferences), {
+    scope(element: HTMLElement, name: string, modes: Modes = {}) {
+      const choices = createPreferences(undefined);
+      choices.set('theme', { name, modes });
+      return createScope(element, choices);
+    },
+  });
+}

@@ -1,0 +1,120 @@
+import type { FreshcoatError } from '../../shared/errors.ts';
+import type { Offer } from '../../shared/head.ts';
+import { openCatalog } from '../catalog.ts';
+import type { Context } from '../context.ts';
+import type { Stage } from '../stage.ts';
+import type { ActiveRelease, PendingUpdate, UpdateResult } from '../types.ts';
+import { changedKinds, findChanges } from './changes.ts';
+import { isOlder } from './choice.ts';
+import { download, totalSize } from './download.ts';
+import { applyMode, refusedKind } from './permission.ts';
+import type { Active, UpdateState, Verified } from './record.ts';
+import type { Reports } from './reports.ts';
+import { attempt, checkHealth } from './trial.ts';
+
+const MAX_BAD_RELEASES = 20;
+
+/** The parts that an update works on. */
+export interface UpdateParts {
+  context: Context;
+  stage: Stage;
+  state: UpdateState;
+  reports: Reports;
+  /** Called after each switch, with the blobs that it has superseded. */
+  onShown(superseded: Set<string>): void;
+}
+
+export const describe = ({ offer, by }: Active): ActiveRelease => ({ id: offer.id, sequence: by.head.sequence });
+
+/** Tells the cache which blobs this page is using. */
+export const pinInUse = ({ context, stage, state }: UpdateParts): void =>
+  context.blobs.use([...state.incoming, ...(state.shown?.catalog.hashes ?? []), ...stage.hashes()]);
+
+/**
+ * Switches the page, and resolves to the error of an `apply` that the release broke. A release on trial has a `begin`,
+ * and is shown only if all of it loads; a release that was here before is shown as far as it can be.
+ */
+export async function show(
+  { context, stage, state, onShown }: UpdateParts,
+  next: Active,
+  {
+    superseded = new Set(),
+    begin,
+    rollback,
+  }: { superseded?: Set<string>; begin?(): void; rollback?: FreshcoatError } = {},
+): Promise<FreshcoatError | undefined> {
+  const previous = state.shown?.offer.id;
+  const broke = await stage.show(next.catalog, !!begin, () => {
+    begin?.();
+    state.shown = next;
+  });
+  context.emit('update', { ...describe(next), previous, rollback });
+  onShown(superseded);
+  return broke;
+}
+
+/** Remembers that a release failed here, so that it is not tried again. */
+export function condemn(
+  { context, reports }: UpdateParts,
+  { id, hash }: Pick<Offer, 'id' | 'hash'>,
+  error: FreshcoatError,
+): void {
+  const { preferences, emit } = context;
+  preferences.set('bad', [...(preferences.get('bad') ?? []), hash].slice(-MAX_BAD_RELEASES));
+  reports.add({ type: 'rollback', release: id, reason: error.code });
+  emit('error', error);
+}
+
+/** Fetches a release, switches to it and puts it on trial. A rejection leaves the previous release whole and active. */
+export async function activate(
+  parts: UpdateParts,
+  by: Verified,
+  offer: Offer,
+  allowed: boolean,
+): Promise<UpdateResult> {
+  const { context, stage, state, reports } = parts;
+  const { now } = context.platform;
+  const { good } = state;
+  const { id } = offer;
+  const startedAt = now();
+  const catalog = await openCatalog(context.blobs, offer, good?.catalog);
+  const kinds = changedKinds(catalog.release, good?.catalog.release);
+  const held = (reason: PendingUpdate['reason'], bytes = 0): UpdateResult => ({
+    outcome: 'held',
+    pending: { id, kinds, bytes, reason },
+  });
+  if (refusedKind(context, kinds, !good)) return held('not-allowed');
+
+  const { wanted, cacheHits, superseded } = await findChanges(context, stage.sceneOf(catalog), good?.catalog);
+  // A first visit has nothing to stay on, and nor has a page whose release was withdrawn for an older one.
+  const urgent = allowed || !good || isOlder(offer, good.offer);
+  const mode = urgent ? 'now' : applyMode(context, catalog.release, kinds, totalSize(wanted));
+  if (mode === 'manual' || mode === 'ask') return held(mode, totalSize(wanted));
+
+  if (mode === 'now') reports.once({ type: 'start', release: id });
+  state.incoming = [...catalog.hashes, ...wanted.map(({ hash }) => hash)];
+  pinInUse(parts);
+  const bytes = await download(context, 'update', wanted);
+  const downloadMs = now() - startedAt;
+  if (mode === 'next-start') {
+    state.staged = offer.hash;
+    return held(mode);
+  }
+  // The release was withdrawn while it downloaded.
+  if (state.latest?.head.releases.every((other) => isOlder(other, offer))) return { outcome: 'current' };
+
+  const next: Active = { by, offer, catalog };
+  const error = await attempt(
+    context,
+    offer,
+    async (begin) => (await show(parts, next, { superseded, begin })) ?? checkHealth(context, describe(next)),
+  );
+  if (error) {
+    condemn(parts, offer, error);
+    if (good) await show(parts, good, { superseded: new Set(state.incoming), rollback: error });
+    return { outcome: 'rolled-back', error, retry: false };
+  }
+  state.good = next;
+  reports.add({ type: 'success', release: id, durationMs: now() - startedAt, downloadMs, bytes, cacheHits });
+  return { outcome: 'applied' };
+}

@@ -1,0 +1,49 @@
+import type { BlobRequest } from '../cache/types.ts';
+import type { Context } from '../context.ts';
+import type { Need, Progress } from '../types.ts';
+
+export type Wanted = Need & Pick<BlobRequest, 'from' | 'carried'>;
+
+/** Bounds the bytes that are in memory at once. */
+const LANES = 24;
+
+export const totalSize = (blobs: { size: number }[]): number => blobs.reduce((sum, { size }) => sum + size, 0);
+
+/** Fetches and verifies blobs, telling the progress in bytes. Resolves to the bytes that came over the network. */
+export async function download(
+  { blobs, emit }: Context,
+  task: Progress['task'],
+  wanted: Wanted[],
+  onProgress?: (progress: Progress) => void,
+): Promise<number> {
+  const totalBytes = totalSize(wanted);
+  const waiting = wanted.toReversed();
+  let loadedBytes = 0;
+  let transferred = 0;
+
+  const lane = async (): Promise<void> => {
+    for (let blob = waiting.pop(); blob; blob = waiting.pop()) {
+      let left = blob.size;
+      const advance = (bytes: number): void => {
+        const step = Math.min(left, bytes);
+        if (!step) return;
+        left -= step;
+        loadedBytes += step;
+        emit('progress', { task, loadedBytes, totalBytes });
+        onProgress?.({ task, loadedBytes, totalBytes });
+      };
+      const onBytes = (bytes: number): void => {
+        transferred += bytes;
+        advance(bytes);
+      };
+      await blobs.get(blob, { ...blob, onBytes });
+      advance(left);
+    }
+  };
+  try {
+    await Promise.all(Array.from({ length: LANES }, lane));
+  } finally {
+    waiting.length = 0;
+  }
+  return transferred;
+}

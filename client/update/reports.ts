@@ -1,0 +1,71 @@
+import { MAX_REPORT_EVENTS, type ReportBatch, type ReportEvent } from '../../shared/report.ts';
+import { channelPath } from '../../shared/routes.ts';
+import type { Context } from '../context.ts';
+
+/** Reports wait one to two times this long, so that they batch and do not all arrive with one publish. */
+const DELAY_MS = 2000;
+
+export interface Reports {
+  add(event: ReportEvent): void;
+  /** Adds the event unless a retry, or a repeated head, has added it since the last success. */
+  once(event: ReportEvent): void;
+  /** Sends what is queued, after the delay. */
+  schedule(): void;
+}
+
+export function clientId({ preferences, platform }: Context): string {
+  let id = preferences.get('id');
+  if (!id) {
+    id = [0, 0].map(() => platform.random().toString(36).slice(2, 12)).join('');
+    preferences.set('id', id);
+  }
+  return id;
+}
+
+/** The queue is stored, so that what happens offline, or just before a crash, is sent by a later page. */
+export function createReports(context: Context): Reports {
+  const { options, preferences, platform, signal } = context;
+  const added = new Set<string>();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  const enqueue = (events: ReportEvent[]): void =>
+    preferences.set('reports', [...(preferences.get('reports') ?? []), ...events].slice(-MAX_REPORT_EVENTS));
+
+  async function send(): Promise<void> {
+    clearTimeout(timer);
+    timer = undefined;
+    const events = preferences.get('reports');
+    if (!events || options.reports === false || !platform.connection().online) return;
+    preferences.set('reports');
+    const batch: ReportBatch = { format: 1, client: clientId(context), events };
+    const address = options.url + channelPath(options.app, options.channel, 'reports');
+    const status = await platform
+      .fetch(address, { method: 'POST', body: JSON.stringify(batch), keepalive: true, credentials: 'omit' })
+      .then(
+        (response) => response.status,
+        () => 503,
+      );
+    // Any other refusal is final: a static host takes no reports.
+    if (status === 429 || status > 501) enqueue(events);
+  }
+
+  function schedule(): void {
+    if (!signal.aborted && preferences.get('reports')) timer ??= setTimeout(send, DELAY_MS * (1 + platform.random()));
+  }
+
+  function add(event: ReportEvent): void {
+    if (event.type === 'success') added.clear();
+    added.add(event.type + event.release);
+    if (options.reports === false) return;
+    enqueue([event]);
+    schedule();
+  }
+
+  context.listen('pagehide', send);
+  signal.addEventListener('abort', send);
+  return {
+    schedule,
+    add,
+    once: (event) => added.has(event.type + event.release) || add(event),
+  };
+}

@@ -1,0 +1,168 @@
+import { asError, FreshcoatError } from '../../shared/errors.ts';
+import { BEAT_INTERVAL_MS, decodeFrame, PROBE } from '../../shared/frame.ts';
+import type { Envelope } from '../../shared/head.ts';
+import { channelPath } from '../../shared/routes.ts';
+import type { Context } from '../context.ts';
+import type { Status, UpdateResult } from '../types.ts';
+import { backoffMs } from './backoff.ts';
+import { failed, type Updater } from './updater.ts';
+
+const POLL_MS = 15_000;
+const ANSWER_TIMEOUT_MS = 10_000;
+const PROBE_TIMEOUT_MS = 4000;
+
+type Timer = ReturnType<typeof setTimeout> | undefined;
+
+export interface Transport {
+  /** Reads the head over HTTP. */
+  check(): Promise<UpdateResult>;
+  /** Follows the channel until the client closes. Resolves after the first read. */
+  start(): Promise<unknown>;
+}
+
+/** Brings heads to the updater. The socket only makes that quicker: HTTP alone reaches the same state. */
+export function createTransport(context: Context, updater: Updater, onContact: () => void): Transport {
+  const { options, platform, signal, listen, emit } = context;
+  const address = (leaf: 'head.json' | 'socket'): string =>
+    options.url + channelPath(options.app, options.channel, leaf);
+  let socket: WebSocket | undefined;
+  let connection: Status['connection'] = 'connecting';
+  let failures = 0;
+  let paused = true;
+  let lastProblem: string | undefined;
+  let watchdog: Timer;
+  let reconnect: Timer;
+  let poll: Timer;
+
+  function setConnection(next: Status['connection']): void {
+    if (next !== 'offline') onContact();
+    connection = next;
+    context.setStatus({ connection });
+  }
+
+  async function check(): Promise<UpdateResult> {
+    const known = updater.sequence();
+    let envelope: Envelope;
+    try {
+      const response = await platform.fetch(address('head.json'), {
+        cache: 'no-cache',
+        signal: AbortSignal.timeout(ANSWER_TIMEOUT_MS),
+      });
+      if (response.status === 404) throw new FreshcoatError('no-release', `Nothing is published to ${context.scope}`);
+      if (!response.ok) throw new Error(`The head route answered ${response.status}`);
+      envelope = await response.json();
+    } catch (thrown) {
+      const error = asError(thrown, platform.connection().online ? 'network' : 'offline');
+      if (connection !== 'live') setConnection(error.code === 'no-release' ? 'polling' : 'offline');
+      // One outage is one event, however often the page polls.
+      if (lastProblem !== error.code) emit('error', error);
+      lastProblem = error.code;
+      return failed(error);
+    }
+    lastProblem = undefined;
+    const wasOffline = connection === 'offline';
+    if (connection !== 'live') setConnection('polling');
+    if (wasOffline) connect();
+    return updater.receive(envelope, known);
+  }
+
+  function pollLater(): void {
+    clearTimeout(poll);
+    if (paused) return;
+    poll = setTimeout(
+      () => {
+        if (connection !== 'live') check();
+        pollLater();
+      },
+      (options.pollMs ?? POLL_MS) * (0.5 + platform.random() / 2),
+    );
+    // A client made while rendering on a server does not keep the process alive.
+    poll.unref?.();
+  }
+
+  function hangUp(): void {
+    clearTimeout(watchdog);
+    clearTimeout(reconnect);
+    if (socket) Object.assign(socket, { onmessage: null, onclose: null }).close();
+    socket = undefined;
+    if (connection === 'live') setConnection('connecting');
+  }
+
+  function lose(): void {
+    // A socket that never worked may be blocked. One that did is lost by every page at once, so those wait their turn.
+    if (failures) check();
+    hangUp();
+    reconnect = setTimeout(connect, backoffMs(context, failures++));
+  }
+
+  function expectFrame(withinMs: number): void {
+    clearTimeout(watchdog);
+    watchdog = setTimeout(lose, withinMs);
+  }
+
+  function connect(): void {
+    if (paused || socket || !(options.push ?? globalThis.document)) return;
+    clearTimeout(reconnect);
+    let known: number | undefined = updater.sequence();
+    try {
+      socket = platform.openSocket(address('socket').replace(/^http/, 'ws'));
+    } catch {
+      return;
+    }
+    socket.binaryType = 'arraybuffer';
+    socket.onclose = lose;
+    socket.onmessage = async ({ data }) => {
+      const knownAtOpening = known;
+      known = undefined;
+      failures = 0;
+      expectFrame(BEAT_INTERVAL_MS * 2.2);
+      setConnection('live');
+      try {
+        const frame = decodeFrame(new Uint8Array(data));
+        if (frame.type === 'beat' && frame.sequence > updater.sequence()) check();
+        if (frame.type !== 'head') return;
+        context.blobs.offer(frame.deltas);
+        const result = await updater.receive({ format: 1, head: frame.head, keys: frame.keys }, knownAtOpening);
+        // The frame was refused. HTTP may have the keys that it lacked, or a sound copy.
+        if (result.outcome === 'failed' && !result.retry) check();
+      } catch {
+        check();
+      }
+    };
+    expectFrame(ANSWER_TIMEOUT_MS);
+  }
+
+  /** A socket can die without a sound while the device sleeps or changes network. */
+  function probe(): void {
+    if (paused) return;
+    if (connection === 'live' && platform.connection().online) {
+      socket?.send(PROBE);
+      expectFrame(PROBE_TIMEOUT_MS);
+    } else {
+      hangUp();
+      start();
+    }
+  }
+
+  function start(): Promise<unknown> {
+    paused = signal.aborted;
+    failures = 0;
+    connect();
+    pollLater();
+    return paused ? Promise.resolve() : check();
+  }
+
+  /** An open socket keeps a page out of the back/forward cache. */
+  function pause(): void {
+    paused = true;
+    hangUp();
+    pollLater();
+  }
+
+  platform.onConnection(probe, signal);
+  listen('visibilitychange', () => document.hidden || probe());
+  listen('pagehide', pause);
+  listen('pageshow', (event) => (event as PageTransitionEvent).persisted && start());
+  signal.addEventListener('abort', pause);
+  return { check, start };
+}

@@ -1,0 +1,118 @@
+import { decodeJson } from '../shared/bytes.ts';
+import { checkFormat, FreshcoatError } from '../shared/errors.ts';
+import { localeChain, textDirection } from '../shared/locale.ts';
+import { type Part, partsToText, type StringTable, translate, type Values } from '../shared/message.ts';
+import { ENTRY, own, parseId, plainName, type ResourceId, STRING_TABLE, type Variant } from '../shared/release.ts';
+import { checkAccess, type Found, failure } from './catalog.ts';
+import type { Context } from './context.ts';
+import { canLoad, DECODERS } from './kinds/index.ts';
+import { collectNeeds, type Scene, select } from './selection.ts';
+import type { LoadOptions, Translator, View } from './types.ts';
+import type { Lease } from './values.ts';
+
+export function createTranslator(tables: StringTable[], locale: string, locales: string[]): Translator {
+  const parts = (key: string, values?: Values): Part[] =>
+    translate(tables, key, values) ?? translate(tables, plainName(key), values) ?? [key];
+  return {
+    locale,
+    locales,
+    dir: textDirection(locale),
+    parts,
+    t: (key: string, values?: Values) => partsToText(parts(key, values)),
+  };
+}
+
+/** Reads resources of one scene. Every value goes into `lease`, and `onUse` hears of each resource. */
+export function createView(context: Context, scene: Scene, lease: Lease, onUse: (id: ResourceId) => void): View {
+  const { options, blobs, platform } = context;
+  const { catalog, conditions } = scene;
+  const { release } = catalog;
+
+  /** Resolves to the value and to its key, which changes when its bytes, or anything that it uses, do. */
+  async function open(found: Found, variant: Variant): Promise<[value: unknown, key: string]> {
+    const { id, kind, variants } = found;
+    const decoder = [...(options.use ?? []), ...DECODERS].find((extension) => extension.kind === kind);
+    if (!canLoad(options, kind)) {
+      throw failure('not-allowed', id, 'is of a kind that this page has not enabled');
+    }
+    const used = (decoder?.loadsUses && variant.uses) || [];
+    const opened = await Promise.all(used.map((use) => openBest(use, { from: found.package })));
+    const key = [id, variant.hash, ...opened.map(([, usedKey]) => usedKey)].join();
+    const value = await lease.take(key, variant, async () => {
+      const bytes = await blobs.get(variant, { resource: id });
+      const uses = Object.fromEntries(used.map((use, place) => [use, opened[place]?.[0]]));
+      const packageName = found.package;
+      try {
+        return await (decoder?.decode({
+          id,
+          packageName,
+          bytes,
+          variant,
+          variants,
+          uses,
+          release,
+          trust: options.trust,
+          platform,
+        }) ?? {
+          value: checkFormat(decodeJson<{ format: number }>(bytes)),
+        });
+      } catch (thrown) {
+        throw thrown instanceof FreshcoatError
+          ? thrown
+          : failure('decode-failed', id, `can't be decoded: ${thrown}`, thrown);
+      }
+    });
+    blobs.touch(variant, id);
+    return [value, key];
+  }
+
+  async function openBest(id: ResourceId, { from = ENTRY, width }: LoadOptions): Promise<[unknown, string]> {
+    const found = await catalog.find(id, from);
+    const [best, ...others] = select(scene, found, width);
+    if (!best) throw failure('not-found', id, 'has no variant for this page');
+    onUse(found.id);
+    return open(found, best).catch(async (error: FreshcoatError) => {
+      // Another rendition serves when the browser lacks this one's codec, or when only the other is cached.
+      const held = await blobs.held();
+      const other = others.find(({ type, hash }) =>
+        error.code === 'decode-failed' ? type !== best.type : held.has(hash),
+      );
+      if (!other) throw error;
+      return open(found, other);
+    });
+  }
+
+  async function openTables(packageName: string, locale: string): Promise<StringTable[]> {
+    if (!own(release.packages, packageName)?.indexes.string) return [];
+    const found = await catalog.find(`string/@${packageName}/${STRING_TABLE}`);
+    const tables = select({ ...scene, conditions: { ...conditions, locale } }, found);
+    return Promise.all(tables.map(async (table) => (await open(found, table))[0] as StringTable));
+  }
+
+  async function load(kind: string, name: string, loadOptions: LoadOptions = {}): Promise<unknown> {
+    const id = `${kind}/${name}`;
+    if (kind !== 'string') return (await openBest(id, loadOptions))[0];
+    const { from = ENTRY, values } = loadOptions;
+    const target = parseId(id, from);
+    checkAccess(release, target, from);
+    const tables = await openTables(target.package, conditions.locale);
+    const parts = translate(tables, target.name, values) ?? translate(tables, plainName(target.name), values);
+    if (!parts) throw failure('not-found', id, 'is not in the release');
+    return partsToText(parts);
+  }
+
+  return {
+    release,
+    conditions,
+    load: load as View['load'],
+    strings: async (packageName = ENTRY, locale = conditions.locale) =>
+      createTranslator(
+        await openTables(packageName, locale),
+        localeChain(locale, release.locales)[0] ?? release.defaultLocale,
+        release.locales,
+      ),
+    index: catalog.index,
+    list: catalog.list,
+    needs: (ids) => collectNeeds(scene, ids),
+  };
+}

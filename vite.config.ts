@@ -1,0 +1,50 @@
+// Builds the files that the server gives to browsers, into dist/browser/. Bundlers get tsc's output instead.
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { defineConfig, type EnvironmentOptions, type Rolldown } from 'vite';
+
+const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+const PARTS = ['layout', 'elements', 'animation', 'modules', 'startup', 'testing'];
+
+function bundle(name: string, input: Record<string, string>, output: Rolldown.OutputOptions = {}): EnvironmentOptions {
+  return {
+    consumer: 'client',
+    build: {
+      outDir: 'dist/browser',
+      emptyOutDir: false,
+      copyPublicDir: false,
+      target: 'es2022',
+      // Library mode leaves dynamic imports alone, so that they resolve against the server and not the page.
+      lib: { entry: input, formats: [output.format === 'iife' ? 'iife' : 'es'], name },
+      license: name === 'boot' ? false : { fileName: `licenses/${name}.md` },
+      rolldownOptions: {
+        preserveEntrySignatures: 'allow-extension',
+        output: {
+          entryFileNames: '[name].js',
+          chunkFileNames: 'chunks/[name]-[hash].js',
+          minify: true,
+          comments: false,
+          ...output,
+        },
+      },
+    },
+  };
+}
+
+const parts = PARTS.map((name) => [name, source(`client/${name}/index.ts`)]).filter(([, path]) => existsSync(path));
+
+const environments = {
+  client: bundle('client', { client: source('client/index.ts') }),
+  boot: bundle('boot', { boot: source('client/boot.ts') }, { format: 'iife' }),
+  ...(parts.length && { parts: bundle('parts', Object.fromEntries(parts)) }),
+};
+
+export default defineConfig({
+  environments,
+  builder: {
+    async buildApp(builder) {
+      for (const name of Object.keys(environments)) await builder.build(builder.environments[name]);
+    },
+  },
+});

@@ -84,7 +84,7 @@ export function createBlobs(options: BlobsOptions): Blobs {
     return [bytes, 'network'];
   }
 
-  platform.onCache?.({ setLimit, forget });
+  platform.onCache?.({ setLimit, forget, signal: options.signal });
 
   return {
     ...storage,

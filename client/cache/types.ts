@@ -11,6 +11,8 @@ export interface CacheControls {
   setLimit(maxBytes?: number): void;
   /** Drops a blob from memory, so that the next read goes to storage. */
   forget(hash: string): void;
+  /** Aborts when the client closes. */
+  signal: AbortSignal;
 }
 
 export interface BlobsOptions {
@@ -19,7 +21,7 @@ export interface BlobsOptions {
   scope: string;
   maxBytes?: number;
   memoryBytes?: number;
-  platform: Platform & { onCache?(controls: CacheControls): void };
+  platform: Platform;
   network: Network;
   signal: AbortSignal;
   onEvent(event: CacheEvent): void;

@@ -26,7 +26,7 @@ export interface OperationsTables {
   report_counts: Served & { name: string; value: number };
   /** Who has been counted: a pseudonym of a client or an address, a bit for each thing counted, an address's clients. */
   reporters: Served & { id: string; seen: number; clients: number };
-  /** `*` stands for every app or channel. */
+  /** What a channel has set in place of the server's settings. */
   guard_settings: { app: string; channel: string; settings: string };
   /** What the guard has done. `notify_at` is when the webhook is next due, or null once it is done with. */
   guard_actions: Served & { rule: string; at: number; details: string; notify_at: number | null; attempts: number };

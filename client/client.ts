@@ -10,6 +10,7 @@ import { browserPlatform } from './platform.ts';
 import { createPreferences } from './preferences.ts';
 import { createNetwork } from './preload/network.ts';
 import { createPreloader } from './preload/preloader.ts';
+import { followConsole, previewChannel } from './preview.ts';
 import { createReader } from './resources.ts';
 import { createStage } from './stage.ts';
 import { createStrings } from './strings.ts';
@@ -42,6 +43,8 @@ function completeOptions(given: ClientOptions): Context['options'] {
  */
 export function createClient(given: ClientOptions): Client {
   const options = completeOptions(given);
+  const preview = previewChannel(options.url);
+  if (preview) Object.assign(options, { channel: preview, reports: false, embedded: undefined, minSequence: 0 });
   const scope = `${options.app}/${options.channel}`;
   const platform = { ...browserPlatform, ...options.platform };
   const closing = new AbortController();
@@ -71,11 +74,12 @@ export function createClient(given: ClientOptions): Client {
   const context: Context = {
     options,
     scope,
+    preview: !!preview,
     root: options.root === undefined ? globalThis.document?.documentElement : options.root,
     platform,
     network,
     blobs,
-    preferences: createPreferences(scope),
+    preferences: createPreferences(preview ? undefined : scope),
     signal,
     emit,
     setStatus(change) {
@@ -158,6 +162,7 @@ export function createClient(given: ClientOptions): Client {
     markReady();
   }
 
+  if (preview) followConsole(context, () => stage.recheck(true));
   start();
   return {
     ready,

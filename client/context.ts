@@ -9,6 +9,8 @@ export interface Context {
   options: ClientOptions & { app: string; channel: string };
   /** `app/channel`: the key of all that the client stores. */
   scope: string;
+  /** The console is showing this page. */
+  preview: boolean;
   /** Where the theme, `lang` and `dir` go. */
   root: HTMLElement | null | undefined;
   platform: Platform;

@@ -47,8 +47,8 @@ export interface Stage {
    * failed `prepare` rejects and changes nothing. Resolves to the error of an `apply` that the release broke.
    */
   show(catalog: Catalog, strict: boolean, onSwitch: () => void): Promise<FreshcoatError | undefined>;
-  /** Reads the conditions again, and follows them if they have changed. */
-  recheck(): void;
+  /** Reads the conditions again, and refreshes every binding if they have changed, or in any case with `force`. */
+  recheck(force?: boolean): void;
   /** Tries again what failed for want of the network. */
   retry(): void;
   /** The blobs in use, or only those that the page needs in order to start. */
@@ -127,9 +127,9 @@ export function createStage(
     });
   }
 
-  function recheck(): void {
+  function recheck(force?: boolean): void {
     const next = scene && sceneOf(scene.catalog);
-    if (JSON.stringify(next?.conditions) === JSON.stringify(scene?.conditions)) return;
+    if (!force && JSON.stringify(next?.conditions) === JSON.stringify(scene?.conditions)) return;
     scene = next;
     bindings.forEach(refresh);
     hooks.onConditions();
@@ -140,7 +140,7 @@ export function createStage(
     for (const resolve of bound.waiting.splice(0)) resolve();
   }
 
-  watchConditions(context, recheck);
+  watchConditions(context, () => recheck());
   // What is on the page stays there, so the leases are not ended.
   signal.addEventListener('abort', () => bindings.forEach(stop));
 

@@ -87,7 +87,7 @@ export async function activate(
 
   const { wanted, cacheHits, superseded } = await findChanges(context, stage.sceneOf(catalog), good?.catalog);
   // A first visit has nothing to stay on, and nor has a page whose release was withdrawn for an older one.
-  const urgent = allowed || !good || isOlder(offer, good.offer);
+  const urgent = allowed || context.preview || !good || isOlder(offer, good.offer);
   const mode = urgent ? 'now' : applyMode(context, catalog.release, kinds, totalSize(wanted));
   if (mode === 'manual' || mode === 'ask') return held(mode, totalSize(wanted));
 

@@ -21,7 +21,8 @@ export interface JobSetting {
   package: KindContext['package'];
   /** The package's folders by their usual name, such as `themes`. */
   folders: Record<string, string>;
-  cacheDir: string;
+  /** Makes the folder on first use, so that checking a folder of themes writes nothing. */
+  cacheDir(): string;
   progress: KindContext['progress'];
 }
 
@@ -41,6 +42,8 @@ interface Step extends Trace {
 export interface JobResult {
   drafts: DraftsByKind;
   diagnostics: Diagnostic[];
+  /** The files with errors, by their path under the job's folder. */
+  failedFiles: string[];
   blobs: Blobs;
 }
 
@@ -58,6 +61,7 @@ function replay(step: Trace, into: Trace): void {
   for (const [id, embedded] of step.embedded) into.embedded.set(id, embedded);
   for (const [path, stamp] of step.stamps) into.stamps.set(path, stamp);
   for (const path of step.inputs.paths) into.inputs.paths.add(path);
+  for (const folder of step.inputs.above) into.inputs.above.add(folder);
 }
 
 /** Runs `compile`. What it throws becomes a diagnostic, so one bad file never hides the problems of the rest. */
@@ -117,7 +121,11 @@ export class Job {
     for (const [, embedded] of [...trace.embedded].sort(([a], [b]) => (a < b ? -1 : 1))) {
       drafts[embedded.kind] = (drafts[embedded.kind] ?? []).concat(embedded.drafts);
     }
-    this.#result = { drafts, diagnostics: trace.diagnostics, blobs: trace.blobs };
+    const { diagnostics, blobs } = trace;
+    const prefix = `${this.#setting.tree.show(this.#folder)}/`;
+    const failed = new Set(diagnostics.flatMap(({ severity, file }) => (severity === 'error' ? file : [])));
+    const failedFiles = [...failed].map((file) => (file.startsWith(prefix) ? file.slice(prefix.length) : file));
+    this.#result = { drafts, diagnostics, failedFiles, blobs };
     return this.#result;
   }
 
@@ -126,7 +134,10 @@ export class Job {
     const { tree } = this.#setting;
     const run = async (): Promise<Step> => {
       const earlier = await this.#earlierSteps.get(key);
-      if (earlier && [...earlier.stamps].every(([path, stamp]) => tree.stamp(path) === stamp)) return earlier;
+      if (earlier && [...earlier.stamps].every(([path, stamp]) => tree.stamp(path) === stamp)) {
+        for (const path of earlier.inputs.paths) tree.depend(path, earlier.inputs);
+        return earlier;
+      }
       const trace = newTrace();
       for (const { absolutePath } of files) trace.stamps.set(absolutePath, tree.stamp(absolutePath));
       const drafts = await contain(files[0]?.path ?? '.', trace, () => compile(this.#context(files, trace, key)));
@@ -156,12 +167,15 @@ export class Job {
   }
 
   #context(files: SourceFile[], trace: Trace, scope: string): KindContext {
-    const { tree, config, cacheDir, progress } = this.#setting;
+    const setting = this.#setting;
+    const { tree, config, progress } = setting;
     let calls = 0;
     return {
       files,
       config,
-      cacheDir,
+      get cacheDir() {
+        return setting.cacheDir();
+      },
       progress,
       package: this.#setting.package,
       report: createReporter(trace.diagnostics),

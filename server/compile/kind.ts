@@ -77,6 +77,8 @@ export interface CompiledRelease {
   blob(hash: string): CompiledBlob | undefined;
   /** How many resources of each kind there are. */
   counts: Partial<Record<Kind, number>>;
+  /** Set when the folder is one package and not an app. Pages can't take such a release. */
+  package?: { name: string; type: 'feature' | 'shared' | 'static'; version?: string };
 }
 
 /** `compiled` is absent when any diagnostic is an error. */

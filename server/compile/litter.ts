@@ -5,7 +5,7 @@ const LITTER = [
   /:zone\.identifier$/i,
   // What editors, browsers, `sed -i` and merges leave while or after they write.
   /~$|^#.*#$|^~\$|___jb_\w+___$|^4913$|^sed[A-Za-z\d]{6}$/,
-  /\.(sw[a-px]|bak|orig|rej|te?mp|part|crdownload|crswap|kate-swp)$|\.tmp[.-][\da-f.-]+$/i,
+  /\.(sw[a-px]|bak|orig|rej|te?mp|part|crdownload|crswap|kate-swp)$|\.tmp[.-][\da-f.-]+$|\.[a-z]+\.\d{5,}$/i,
   // Notes for people.
   /^(readme|licen[cs]e|copying|notice|changelog|ofl)(\.(md|txt))?$/i,
 ];

@@ -14,18 +14,18 @@ const BLOCKING_READ_BYTES = 256 * 1024;
 export interface Inputs {
   folders: Set<string>;
   paths: Set<string>;
+  /** The folders that hold `paths`, at any depth: replacing one replaces them. */
+  above: Set<string>;
 }
 
-export const noInputs = (): Inputs => ({ folders: new Set(), paths: new Set() });
+export const noInputs = (): Inputs => ({ folders: new Set(), paths: new Set(), above: new Set() });
 
 export const isInside = (folder: string, path: string): boolean =>
   path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
 
-export function isAffected({ folders, paths }: Inputs, changed: string): boolean {
-  if (folders.has(changed) || (folders.has(dirname(changed)) && !isLitter(basename(changed)))) return true;
-  for (const path of paths) if (isInside(changed, path)) return true;
-  return false;
-}
+export const isAffected = ({ folders, paths, above }: Inputs, changed: string): boolean =>
+  [folders, paths, above].some((known) => known.has(changed)) ||
+  (folders.has(dirname(changed)) && !isLitter(basename(changed)));
 
 export const withSlashes = (path: string): string => path.split(sep).join('/').normalize('NFC');
 
@@ -67,7 +67,10 @@ export class SourceTree {
   #stamps = new Map<string, string>();
   #changes = new Map<string, number>();
 
-  constructor(root: string) {
+  #observe?: (folder: string) => void;
+
+  constructor(root: string, observe?: (folder: string) => void) {
+    this.#observe = observe;
     this.root = realPathOf(root);
   }
 
@@ -83,7 +86,7 @@ export class SourceTree {
 
   /** Records a change that a watcher saw. File times are too coarse to tell two quick saves apart. */
   touch(path: string): void {
-    if (!isLitter(basename(path))) this.#changes.set(path, (this.#changes.get(path) ?? 0) + 1);
+    this.#changes.set(path, (this.#changes.get(path) ?? 0) + 1);
   }
 
   /** Starts a compile. Within one, a file has one stamp. */
@@ -96,11 +99,44 @@ export class SourceTree {
     return this.#stamps.get(path) ?? this.#record(path, realPathOf(path), statOf(path));
   }
 
-  /** The file at `path`, if there is one inside the configured folders. */
-  find(path: string, base: string, inputs: Inputs): SourceFile | undefined {
+  /** Records that a result depends on what is, or is not, at `path`. Gives the path with links followed. */
+  depend(path: string, inputs: Inputs): string {
     const real = realPathOf(path);
-    if (!this.#isAllowed(real)) return undefined;
-    inputs.paths.add(path).add(real);
+    if (!this.#observe) return real;
+    for (const spelling of new Set([path, real])) {
+      inputs.paths.add(spelling);
+      let observing = true;
+      for (let child = spelling; child !== dirname(child); child = dirname(child)) {
+        const folder = dirname(child);
+        inputs.above.add(folder);
+        if (observing) this.#observe(folder);
+        // From the source folder upwards, one watched folder that exists is enough.
+        observing &&= !(isInside(folder, this.root) && statOf(folder));
+      }
+    }
+    return real;
+  }
+
+  /** The names of the folders in `folder`, sorted. */
+  subfolders(folder: string, inputs: Inputs, report: Reporter): string[] {
+    const real = this.depend(folder, inputs);
+    if (!statOf(real)) return [];
+    inputs.folders.add(real);
+    this.#observe?.(real);
+    try {
+      const names = readdirSync(real).filter((name) => !isLitter(name) && statOf(join(real, name))?.isDirectory());
+      return names.sort();
+    } catch (error) {
+      const { at, message } = unreadable(this.show(folder), error);
+      report.error(at, message);
+      return [];
+    }
+  }
+
+  /** The file at `path`, if there is one inside the configured folders. */
+  find(path: string, base: string, inputs: Inputs, { anywhere = false } = {}): SourceFile | undefined {
+    if (!anywhere && !this.#isAllowed(realPathOf(path))) return undefined;
+    const real = this.depend(path, inputs);
     const stats = statOf(real);
     return stats?.isFile() ? this.#describe(path, real, base, stats) : undefined;
   }
@@ -121,6 +157,7 @@ export class SourceTree {
         refuse(`Folders are nested deeper than the limit of ${MAX_FOLDER_DEPTH}.`);
       } else {
         inputs.folders.add(real);
+        this.#observe?.(real);
         const chain = [...above, real];
         for (const entry of readdirSync(real, { withFileTypes: true })) {
           if (isLitter(entry.name) || files.length > MAX_RESOURCES) continue;
@@ -138,10 +175,15 @@ export class SourceTree {
         report.error(at, message);
       }
     };
-    const real = realPathOf(folder);
-    inputs.paths.add(folder).add(real);
+    const real = this.depend(folder, inputs);
     if (statOf(real)) attempt(folder, () => visit(folder, real, []));
-    return files.sort((a, b) => (a.path < b.path ? -1 : 1));
+    return files
+      .sort((a, b) => (a.path < b.path ? -1 : 1))
+      .filter(({ path }, place) => {
+        if (path !== files[place - 1]?.path) return true;
+        report.error({ file: path }, 'Two files have this name, in different Unicode forms. Remove one of the two.');
+        return false;
+      });
   }
 
   #isAllowed(real: string): boolean {
@@ -159,8 +201,7 @@ export class SourceTree {
         `This link leads outside the source folder, to ${real}. Copy the target here, or name its folder under "paths" in freshcoat.json.`,
       );
     }
-    inputs.paths.add(real);
-    return real;
+    return this.depend(real, inputs);
   }
 
   #record(path: string, real: string, stats: Stats | undefined): string {

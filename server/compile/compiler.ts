@@ -1,0 +1,120 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { DATA_FOLDER, makeDataFolder } from '../data-folder.ts';
+import { join, resolve } from 'node:path';
+import { KINDS } from '../../shared/release.ts';
+import { Assembly, type Results } from './assembly.ts';
+import { compareText } from './blobs.ts';
+import type { Diagnostic } from './diagnostics.ts';
+import { Job, type JobSetting } from './job.ts';
+import type { CompileResult, KindContext } from './kind.ts';
+import { COMPILERS } from './kinds.ts';
+import { MAX_RESOURCES } from './limits.ts';
+import type { PackageNode } from './packages/manifest.ts';
+import type { PackageRegistry } from './packages/published.ts';
+import { FOLDER_NAMES, loadProject, type Project } from './project.ts';
+import { isAffected, SourceTree } from './source-tree.ts';
+
+export interface CompileOptions {
+  /** Treats warnings as errors. */
+  strict?: boolean;
+  /** Where encoded images are kept between runs. By default `.freshcoat/cache` in the source folder. */
+  cacheDir?: string;
+  onProgress?: KindContext['progress'];
+  /** Supplies the shared packages that were published on their own. */
+  registry?: PackageRegistry;
+}
+
+/** One job for each kind, in the order of `KINDS`, and then one for a HarmonyOS `resources/` folder. */
+function createJobs(setting: JobSetting): Job[] {
+  return KINDS.map(
+    (kind) =>
+      new Job(setting, setting.folders[`${kind}s`] as string, async (context) => ({
+        [kind]: await (await COMPILERS[kind]())(context),
+      })),
+  );
+}
+
+function makeCacheFolder(root: string): string {
+  try {
+    return join(makeDataFolder(join(root, DATA_FOLDER)), 'cache');
+  } catch {
+    // A read-only checkout still compiles, with nothing kept for the next run.
+    const folder = mkdtempSync(join(tmpdir(), 'freshcoat-cache-'));
+    process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+    return folder;
+  }
+}
+
+function tidy(diagnostics: Diagnostic[], strict = false): Diagnostic[] {
+  const distinct = new Map(diagnostics.map((found) => [`${found.file}\0${found.line}\0${found.message}`, found]));
+  return [...distinct.values()]
+    .map((found): Diagnostic => (strict && found.severity === 'warning' ? { ...found, severity: 'error' } : found))
+    .sort((a, b) => compareText(a.file, b.file) || (a.line ?? 0) - (b.line ?? 0));
+}
+
+/** Compiles a source folder again and again, each time redoing only what `invalidate` was told of. */
+export class Compiler {
+  /** How many source files the last compile found. */
+  fileCount = 0;
+  #tree: SourceTree;
+  #options: CompileOptions;
+  #loaded?: { project: Project; assembly: Assembly; jobs: Map<PackageNode, Job[]> };
+
+  /** `observe` is told of each folder before anything in it is read, so a watcher misses no change. */
+  constructor(dir: string, options: CompileOptions = {}, observe?: (folder: string) => void) {
+    this.#tree = new SourceTree(resolve(dir), observe);
+    this.#options = options;
+  }
+
+  /** Takes note of a changed path, and says whether the next compile may differ. Call it between compiles. */
+  invalidate(path: string): boolean {
+    if (!this.#loaded) return true;
+    const { project, jobs } = this.#loaded;
+    const settings = isAffected(project.inputs, path);
+    const affected = settings || [...jobs.values()].flat().filter((job) => job.invalidate(path)).length > 0;
+    if (settings) this.#loaded = undefined;
+    if (affected) this.#tree.touch(path);
+    return affected;
+  }
+
+  async compile(): Promise<CompileResult> {
+    const { root } = this.#tree;
+    this.#tree.refresh();
+    this.#loaded ??= await this.#load();
+    const { project, assembly, jobs } = this.#loaded;
+    const refuse = (message: string): Diagnostic => ({ severity: 'error', file: root, message });
+    if (!project.packages.length) return { diagnostics: project.diagnostics };
+
+    this.fileCount = [...jobs.values()].flat().reduce((sum, job) => sum + job.scan().files.length, 0);
+    if (this.fileCount > MAX_RESOURCES) {
+      const limit = MAX_RESOURCES.toLocaleString('en');
+      return { diagnostics: [refuse(`The source folder has more files than the limit of ${limit}.`)] };
+    }
+    const results: Results = new Map();
+    for (const [node, list] of jobs) {
+      results.set(node, node.published ? [node.published.result] : await Promise.all(list.map((job) => job.run())));
+    }
+    const { compiled, diagnostics: found } = await assembly.assemble(results);
+    const diagnostics = tidy([...project.diagnostics, ...found], this.#options.strict);
+    if (diagnostics.some(({ severity }) => severity === 'error')) return { diagnostics };
+    if (Object.keys(compiled.counts).length) return { compiled, diagnostics };
+    const folders = FOLDER_NAMES.map((name) => `${name}/`).join(', ');
+    const empty = `There is nothing to publish here. Put resources in ${folders}, or run "freshcoat init".`;
+    return { diagnostics: [...diagnostics, refuse(empty)] };
+  }
+
+  async #load(): Promise<{ project: Project; assembly: Assembly; jobs: Map<PackageNode, Job[]> }> {
+    const tree = this.#tree;
+    const progress = this.#options.onProgress ?? (() => {});
+    let cache = this.#options.cacheDir;
+    const cacheDir = (): string => (cache ??= makeCacheFolder(tree.root));
+    const project = await loadProject(tree, this.#options.registry);
+    const jobs = new Map<PackageNode, Job[]>();
+    for (const node of project.packages) {
+      const { name, source } = node;
+      jobs.set(node, source ? createJobs({ ...source, tree, cacheDir, progress, package: { name, dir: source.dir } }) : []);
+    }
+    return { project, assembly: new Assembly(project), jobs };
+  }
+}

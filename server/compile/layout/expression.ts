@@ -3,7 +3,14 @@ import { type BinaryOperator, type Expression, isReservedKey, LAYOUT_LIMITS } fr
 /** A fault in an expression. The caller knows where it is written. */
 export class ExpressionError extends Error {}
 
-const PRECEDENCE: BinaryOperator[][] = [['||'], ['&&'], ['==', '!='], ['<', '<=', '>', '>='], ['+', '-'], ['*', '/', '%']];
+const PRECEDENCE: BinaryOperator[][] = [
+  ['||'],
+  ['&&'],
+  ['==', '!='],
+  ['<', '<=', '>', '>='],
+  ['+', '-'],
+  ['*', '/', '%'],
+];
 const KEYWORDS = new Map<string, Expression>([
   ['true', true],
   ['false', false],
@@ -15,14 +22,19 @@ const TOKEN = /'[^']*'|"[^"]*"|(?<=\.)\d+|\d+(?:\.\d+)?|[\p{L}_$][\p{L}\p{M}\p{N
 /** Parses `cart.count > 0 && !busy`: paths, literals, comparisons, logic, arithmetic and `a ? b : c`. */
 export function parseExpression(source: string): Expression {
   if (source.length > LAYOUT_LIMITS.expressionLength) {
-    throw new ExpressionError(`An expression is longer than the limit of ${LAYOUT_LIMITS.expressionLength} characters.`);
+    throw new ExpressionError(
+      `An expression is longer than the limit of ${LAYOUT_LIMITS.expressionLength} characters.`,
+    );
   }
   const tokens = (source.match(TOKEN) ?? []).map((token) => token.replace(/^([=!]=)=$/, '$1'));
   let position = 0;
 
   const fail = (expected: string): never => {
     const found = tokens[position];
-    const cause = found === '(' ? 'a layout cannot call functions' : `expected ${expected} ${found ? `at "${found}"` : 'at the end'}`;
+    const cause =
+      found === '('
+        ? 'a layout cannot call functions'
+        : `expected ${expected} ${found ? `at "${found}"` : 'at the end'}`;
     throw new ExpressionError(`Cannot read the expression "${source}": ${cause}.`);
   };
   const take = (token: string): boolean => tokens[position] === token && ++position > 0;

@@ -58,7 +58,10 @@ export function checkIncludes(drafts: LayoutDraft[], report: Reporter): void {
     trail.pop();
     if (tooLarge(extent)) {
       const { depth, shownNodes } = LAYOUT_LIMITS;
-      const cause = extent.depth > depth ? `is nested deeper than the limit of ${depth}` : `has more than the limit of ${shownNodes} nodes`;
+      const cause =
+        extent.depth > depth
+          ? `is nested deeper than the limit of ${depth}`
+          : `has more than the limit of ${shownNodes} nodes`;
       report.error({ file: draft.file, line: 1 }, `With its includes, the layout ${cause}.`);
       // The layouts that include this one are not at fault.
       extent = NOTHING;

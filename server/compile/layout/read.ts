@@ -12,7 +12,15 @@ type SourceNode = z.infer<typeof shallowNode>;
 
 const CONTENT = ['children', 'text', 'string', 'image', 'layout', 'component'] as const;
 const NAMED = ['string', 'image', 'animation', 'layout'] as const;
-const NEEDS = { values: 'string', options: 'animation', data: 'layout', props: 'component', tags: 'string', as: 'each', index: 'each' };
+const NEEDS = {
+  values: 'string',
+  options: 'animation',
+  data: 'layout',
+  props: 'component',
+  tags: 'string',
+  as: 'each',
+  index: 'each',
+};
 
 export interface ReadLayout {
   layout: Layout;
@@ -95,7 +103,8 @@ export function readLayout(document: JsonDocument, report: Reporter): ReadLayout
 
     if (source.attrs) node.attrs = values.fields(source.attrs, at('attrs'), values.scalar);
     if (source.class !== undefined) {
-      if (node.attrs?.class !== undefined) complain(at('class'), '"class" is also under "attrs". Remove one of the two.');
+      if (node.attrs?.class !== undefined)
+        complain(at('class'), '"class" is also under "attrs". Remove one of the two.');
       node.attrs = { class: values.template([source.class].flat().join(' '), at('class')), ...node.attrs };
     }
     if (source.style) node.style = readStyle(source.style, at('style'));
@@ -124,10 +133,14 @@ export function readLayout(document: JsonDocument, report: Reporter): ReadLayout
   function readContent(source: unknown, path: Path): LayoutNode[] {
     if (Array.isArray(source)) return source.flatMap((item, place) => readContent(item, [...path, place]));
     if (++count > LAYOUT_LIMITS.nodes) {
-      throw new SourceError(document.placeOf(path), `The layout has more than the limit of ${LAYOUT_LIMITS.nodes} nodes.`);
+      throw new SourceError(
+        document.placeOf(path),
+        `The layout has more than the limit of ${LAYOUT_LIMITS.nodes} nodes.`,
+      );
     }
     if (isRecord(source)) return [readNode(source, path)];
-    if (typeof source === 'string' || typeof source === 'number') return [{ text: values.template(String(source), path) }];
+    if (typeof source === 'string' || typeof source === 'number')
+      return [{ text: values.template(String(source), path) }];
     complain(path, `A node is an object, text or a list of nodes, not ${source}.`);
     return [];
   }

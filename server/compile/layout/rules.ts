@@ -66,6 +66,7 @@ export function checkNode(node: LayoutNode, complain: Complain): void {
   }
   // A component may emit events of its own.
   for (const event of node.component ? [] : Object.keys(node.on ?? {})) {
-    if (!EVENTS.includes(event)) complain(['on', event], `The event "${event}" is unknown.${didYouMean(event, EVENTS)}`);
+    if (!EVENTS.includes(event))
+      complain(['on', event], `The event "${event}" is unknown.${didYouMean(event, EVENTS)}`);
   }
 }

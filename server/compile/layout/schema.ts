@@ -4,7 +4,11 @@ import { NAME } from './expression.ts';
 
 const text = (description: string): z.ZodOptional<z.ZodString> => z.string().min(1).optional().describe(description);
 const variable = (description: string): z.ZodOptional<z.ZodString> =>
-  z.string().refine((name) => NAME.test(name), 'must be a name such as "product"').optional().describe(description);
+  z
+    .string()
+    .refine((name) => NAME.test(name), 'must be a name such as "product"')
+    .optional()
+    .describe(description);
 
 const value = z.unknown().meta({
   id: 'value',
@@ -55,7 +59,9 @@ export function nodeSchema<Content extends z.ZodType, Action extends z.ZodType>(
   });
 }
 
-const content: z.ZodType = z.lazy(() => z.union([node, z.string(), z.number(), z.array(content)])).meta({ id: 'content' });
+const content: z.ZodType = z
+  .lazy(() => z.union([node, z.string(), z.number(), z.array(content)]))
+  .meta({ id: 'content' });
 const node = nodeSchema(content, z.union([z.string().min(1), actionSchema])).meta({ id: 'node' });
 
 /** The JSON Schema of a file in `layouts/`, for editors. */

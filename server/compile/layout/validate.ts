@@ -60,7 +60,8 @@ export function layoutProblem(value: unknown): string | undefined {
   const queue = layout.data.nodes.map((node) => ({ node, depth: 1 }));
   let problem: string | undefined;
   for (const { node, depth } of queue) {
-    if (queue.length > LAYOUT_LIMITS.nodes) return `The layout has more than the limit of ${LAYOUT_LIMITS.nodes} nodes.`;
+    if (queue.length > LAYOUT_LIMITS.nodes)
+      return `The layout has more than the limit of ${LAYOUT_LIMITS.nodes} nodes.`;
     if (depth > LAYOUT_LIMITS.depth) return `The layout is nested deeper than the limit of ${LAYOUT_LIMITS.depth}.`;
     const { data, error } = compiledNode.safeParse(node);
     if (error) return describe(error);

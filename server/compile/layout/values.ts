@@ -1,5 +1,5 @@
-import { type Expression, type Fields, isReservedKey } from '../../../shared/layout.ts';
 import type { z } from 'zod';
+import { type Expression, type Fields, isReservedKey } from '../../../shared/layout.ts';
 import { didYouMean } from '../suggest.ts';
 import { ExpressionError, parseExpression, parseTemplate } from './expression.ts';
 import { type Complain, type Path, refusedTag } from './rules.ts';
@@ -34,7 +34,9 @@ export class ValueReader {
     for (const issue of schema.safeParse(source).error?.issues ?? []) {
       if (issue.code === 'unrecognized_keys') {
         for (const key of issue.keys) {
-          const hint = didYouMean(key, Object.keys(schema.shape)) || ('attrs' in schema.shape ? ' Attributes go under "attrs".' : '');
+          const hint =
+            didYouMean(key, Object.keys(schema.shape)) ||
+            ('attrs' in schema.shape ? ' Attributes go under "attrs".' : '');
           this.complain([...path, key], `The key "${key}" is unknown.${hint}`);
           delete kept[key];
         }

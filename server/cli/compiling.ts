@@ -1,5 +1,5 @@
+import type { CompilerOptions } from '../compile/compiler.ts';
 import type { Diagnostic } from '../compile/diagnostics.ts';
-import type { CompileOptions } from '../compile/index.ts';
 import type { CompiledRelease, KindContext } from '../compile/kind.ts';
 import { CommandError, countOf, type OutputOptions, printDiagnostics, printNotice } from './output.ts';
 
@@ -18,6 +18,9 @@ export function createProgress(): KindContext['progress'] {
   };
 }
 
+export const notAnApp = (dir: string): string =>
+  `${dir} is a package, not an app. Name the app's folder, or publish a shared package with "freshcoat packages publish".`;
+
 export function summarizeProblems(diagnostics: readonly Diagnostic[]): string {
   const count = (severity: Diagnostic['severity']): string =>
     countOf(diagnostics.filter((found) => found.severity === severity).length, severity);
@@ -30,14 +33,22 @@ export function summarizeProblems(diagnostics: readonly Diagnostic[]): string {
  */
 export async function compileOrFail(
   dir: string,
-  options: OutputOptions & CompileOptions & { notes?: boolean },
+  options: OutputOptions & CompilerOptions & { show?: Diagnostic['severity'][]; allowPackage?: boolean },
 ): Promise<{ compiled: CompiledRelease; diagnostics: Diagnostic[] }> {
-  const { compileSource } = await import('../compile/index.ts');
-  const { compiled, diagnostics } = await compileSource(dir, {
-    ...options,
-    onProgress: options.json ? undefined : createProgress(),
-  });
-  if (!options.json) printDiagnostics(diagnostics.filter(({ severity }) => options.notes || severity !== 'note'));
+  const { Compiler } = await import('../compile/compiler.ts');
+  const { json, strict, cacheDir, registry, only, show = ['error', 'warning'] } = options;
+  const onProgress = json ? undefined : createProgress();
+  const { compiled, diagnostics } = await new Compiler(dir, { strict, cacheDir, registry, only, onProgress }).compile();
+  if (!json) printDiagnostics(diagnostics.filter(({ severity }) => show.includes(severity)));
+  if (compiled?.package && !options.allowPackage) throw new CommandError(notAnApp(dir), { code: 'not-an-app' });
   if (compiled) return { compiled, diagnostics };
   throw new CommandError(`${summarizeProblems(diagnostics)}.`, { code: 'invalid-source', details: { diagnostics } });
 }
+
+/** Such as `3 themes, strings in 2 locales, 1 image`. */
+export const describeCounts = ({ counts, release }: CompiledRelease): string =>
+  Object.entries(counts)
+    .map(([kind, count]) =>
+      kind === 'string' ? `strings in ${countOf(release.locales.length, 'locale')}` : countOf(count, kind),
+    )
+    .join(', ');

@@ -1,7 +1,9 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { addAuthoringCommands } from './commands/authoring.ts';
 import { addOperatingCommands } from './commands/operating.ts';
 import { addReleasingCommands } from './commands/releasing.ts';
+import { addResolveCommands } from './commands/resolve.ts';
 import { addJsonOption, CommandError, printNotice, printResult } from './output.ts';
 
 function createProgram(json: boolean): Command {
@@ -15,6 +17,8 @@ function createProgram(json: boolean): Command {
     .configureOutput(json ? { writeErr: () => {} } : {})
     // `--json` counts wherever it stands, before the command's name too.
     .hook('preAction', (_, command) => void (json && command.setOptionValue('json', true)));
+  addAuthoringCommands(program);
+  addResolveCommands(program);
   addReleasingCommands(program);
   addOperatingCommands(program);
   addJsonOption(program);

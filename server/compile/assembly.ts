@@ -11,9 +11,13 @@ import type { PackageNode } from './packages/manifest.ts';
 import { type Layer, type Merged, merge } from './packages/merge.ts';
 import type { Project } from './project.ts';
 import { parseName } from './qualifiers.ts';
-import { checkMentions, exportsOf, groupMentions, type Mentions, type Scope } from './references.ts';
+import { checkMentions, exportsOf, groupMentions, kindOf, type Mentions, type Scope } from './references.ts';
+import { expandPattern, patternsIn } from './uses.ts';
 
 export type Results = Map<PackageNode, JobResult[]>;
+
+const catalogsOf = (scope: Scope, kind: Kind | undefined): Catalog[] =>
+  kind ? scope.packages.map((node) => scope.catalog(node, kind)) : [];
 
 const unlessEmpty = <T extends object>(value: T): T | undefined => (Object.keys(value).length ? value : undefined);
 
@@ -27,7 +31,10 @@ export class Assembly {
   #settled: Diagnostic[] = [];
   #declared = new Map<PackageNode, Mentions>();
 
-  constructor(project: Project) {
+  #only?: Kind;
+
+  constructor(project: Project, only?: Kind) {
+    this.#only = only;
     this.#project = project;
     const report = createReporter(this.#settled);
     checkArrangement(project, report);
@@ -50,7 +57,9 @@ export class Assembly {
       problems.push(...this.#check(scope, node, 'settings', this.#declared.get(node) ?? new Map()));
       for (const [place, result] of (results.get(node) ?? []).entries()) {
         const mentions = this.#memo.get(`mentions ${node.name} ${place}`, [result], () =>
-          groupMentions(Object.values(result.drafts).flatMap((drafts) => drafts.flatMap((one) => one.references ?? []))),
+          groupMentions(
+            Object.values(result.drafts).flatMap((drafts) => drafts.flatMap((one) => one.references ?? [])),
+          ),
         );
         problems.push(...this.#check(scope, node, `job ${place}`, mentions));
       }
@@ -102,7 +111,10 @@ export class Assembly {
         const lists = (results.get(node) ?? []).map(({ drafts }) => drafts[kind] ?? []);
         // A file that fails gives no draft, so the errors are an input too: they decide what else is reported.
         const errors = errorsOf(node, kind).length ? results.get(node)?.[KINDS.indexOf(kind)] : undefined;
-        catalogs.set(key, this.#memo.get(key, [lists, errors], () => buildCatalog(kind, lists)));
+        catalogs.set(
+          key,
+          this.#memo.get(key, [lists, errors], () => buildCatalog(kind, lists)),
+        );
       }
       return catalogs.get(key) as Catalog;
     };
@@ -122,9 +134,9 @@ export class Assembly {
 
   #check(scope: Scope, node: PackageNode, key: string, mentions: Mentions): Diagnostic[][] {
     return Array.from(mentions, ([kind, byId]) => {
-      const catalogs = kind ? scope.packages.map((other) => scope.catalog(other, kind)) : [];
+      if (this.#only && kind !== this.#only) return [];
       const check = (): Diagnostic[] => checkMentions(scope, node, kind, byId);
-      return this.#memo.get(`check ${node.name} ${key} ${kind}`, [byId, catalogs], check);
+      return this.#memo.get(`check ${node.name} ${key} ${kind}`, [byId, catalogsOf(scope, kind)], check);
     });
   }
 
@@ -139,22 +151,29 @@ export class Assembly {
     );
   }
 
-  #index(
+  async #index(
     scope: Scope,
     node: PackageNode,
     kind: Kind,
     blob: (hash: string) => CompiledBlob,
   ): Promise<{ merged: Merged; index: BuiltIndex }> {
-    const layer = (owner: PackageNode): Layer => ({ owner: owner.name, resources: scope.catalog(owner, kind).resources });
+    const layer = (owner: PackageNode): Layer => ({
+      owner: owner.name,
+      resources: scope.catalog(owner, kind).resources,
+    });
     const [top] = scope.packages as [PackageNode];
     const user = layer(node);
     const statics = staticsOf(node).map(layer);
     const app = statics.length && top.type === 'entry' && node !== top ? layer(top) : undefined;
     const inputs = [app, user, ...statics].map((one) => one?.resources);
-    return this.#memo.get(`index ${node.name} ${kind}`, inputs, async () => {
-      const merged = await merge(kind, { app, user, statics }, blob);
-      return { merged, index: buildIndex(merged.resources) };
-    });
+    const key = `${node.name} ${kind}`;
+    const merged = await this.#memo.get(`merge ${key}`, inputs, () => merge(kind, { app, user, statics }, blob));
+    const patterns = this.#memo.get(`patterns ${key}`, [merged], () => patternsIn(merged.resources));
+    const targets = [...new Set(patterns.map(kindOf))].map((target) => catalogsOf(scope, target));
+    const index = this.#memo.get(`index ${key}`, [merged, targets], () =>
+      buildIndex(merged.resources, new Map(patterns.map((pattern) => [pattern, expandPattern(scope, node, pattern)]))),
+    );
+    return { merged, index };
   }
 }
 

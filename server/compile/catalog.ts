@@ -38,7 +38,8 @@ export function buildCatalog(kind: Kind, lists: Draft[][]): Catalog {
     const rival = rivals.find((other) => other.file !== file);
     if (rival) {
       const what = `${kind}/${name}${qualifiers}`;
-      if (once(file)) report.error({ file }, `This and ${rival.file} are both ${what}. Rename or remove one of the two.`);
+      if (once(file))
+        report.error({ file }, `This and ${rival.file} are both ${what}. Rename or remove one of the two.`);
     } else if (!rivals.some((other) => other.variant.hash === variant.hash)) {
       siblings.push(draft);
     }
@@ -64,12 +65,17 @@ export interface BuiltIndex {
   bytes: number;
 }
 
-export function buildIndex(resources: Resources): BuiltIndex {
+/** `expansions` holds the ids that replace each pattern in a variant's `uses`. */
+export function buildIndex(resources: Resources, expansions: Map<string, string[]>): BuiltIndex {
   const locales = new Set<string>();
   const sizes = new Map<string, number>();
   const entries: [string, Variant[]][] = [];
   for (const [name, drafts] of resources) {
-    const variants = drafts.map(({ variant }) => variant);
+    const variants = drafts.map(({ variant }) =>
+      variant.uses?.some((id) => expansions.has(id))
+        ? { ...variant, uses: [...new Set(variant.uses.flatMap((id) => expansions.get(id) ?? id))].sort() }
+        : variant,
+    );
     for (const { hash, size, when } of variants) {
       sizes.set(hash, size);
       if (when?.locale) locales.add(when.locale);

@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { DATA_FOLDER, makeDataFolder } from '../data-folder.ts';
 import { join, resolve } from 'node:path';
-import { KINDS } from '../../shared/release.ts';
+import { KINDS, type Kind } from '../../shared/release.ts';
+import { DATA_FOLDER, makeDataFolder } from '../data-folder.ts';
 import { Assembly, type Results } from './assembly.ts';
 import { compareText } from './blobs.ts';
 import type { Diagnostic } from './diagnostics.ts';
@@ -25,12 +25,19 @@ export interface CompileOptions {
   registry?: PackageRegistry;
 }
 
+export interface CompilerOptions extends CompileOptions {
+  /** Is told of each folder before anything in it is read, so a watcher misses no change. */
+  observe?(folder: string): void;
+  /** Leaves the other kinds out, to look something up quickly. The result is not for publishing. */
+  only?: Kind;
+}
+
 /** One job for each kind, in the order of `KINDS`, and then one for a HarmonyOS `resources/` folder. */
-function createJobs(setting: JobSetting): Job[] {
+function createJobs(setting: JobSetting, only?: Kind): Job[] {
   return KINDS.map(
     (kind) =>
       new Job(setting, setting.folders[`${kind}s`] as string, async (context) => ({
-        [kind]: await (await COMPILERS[kind]())(context),
+        [kind]: only && kind !== only ? [] : await (await COMPILERS[kind]())(context),
       })),
   );
 }
@@ -58,12 +65,11 @@ export class Compiler {
   /** How many source files the last compile found. */
   fileCount = 0;
   #tree: SourceTree;
-  #options: CompileOptions;
+  #options: CompilerOptions;
   #loaded?: { project: Project; assembly: Assembly; jobs: Map<PackageNode, Job[]> };
 
-  /** `observe` is told of each folder before anything in it is read, so a watcher misses no change. */
-  constructor(dir: string, options: CompileOptions = {}, observe?: (folder: string) => void) {
-    this.#tree = new SourceTree(resolve(dir), observe);
+  constructor(dir: string, options: CompilerOptions = {}) {
+    this.#tree = new SourceTree(resolve(dir), options.observe);
     this.#options = options;
   }
 
@@ -98,7 +104,7 @@ export class Compiler {
     const { compiled, diagnostics: found } = await assembly.assemble(results);
     const diagnostics = tidy([...project.diagnostics, ...found], this.#options.strict);
     if (diagnostics.some(({ severity }) => severity === 'error')) return { diagnostics };
-    if (Object.keys(compiled.counts).length) return { compiled, diagnostics };
+    if (Object.keys(compiled.counts).length || this.#options.only) return { compiled, diagnostics };
     const folders = FOLDER_NAMES.map((name) => `${name}/`).join(', ');
     const empty = `There is nothing to publish here. Put resources in ${folders}, or run "freshcoat init".`;
     return { diagnostics: [...diagnostics, refuse(empty)] };
@@ -113,8 +119,13 @@ export class Compiler {
     const jobs = new Map<PackageNode, Job[]>();
     for (const node of project.packages) {
       const { name, source } = node;
-      jobs.set(node, source ? createJobs({ ...source, tree, cacheDir, progress, package: { name, dir: source.dir } }) : []);
+      jobs.set(
+        node,
+        source
+          ? createJobs({ ...source, tree, cacheDir, progress, package: { name, dir: source.dir } }, this.#options.only)
+          : [],
+      );
     }
-    return { project, assembly: new Assembly(project), jobs };
+    return { project, assembly: new Assembly(project, this.#options.only), jobs };
   }
 }

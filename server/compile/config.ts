@@ -47,7 +47,10 @@ export const configSchema = z.strictObject({
   type: z.literal('entry').optional(),
   app: z
     .string()
-    .regex(/^[A-Za-z\d][\w.-]{0,63}$/, 'use up to 64 letters, digits, ".", "_" and "-", starting with a letter or digit')
+    .regex(
+      /^[A-Za-z\d][\w.-]{0,63}$/,
+      'use up to 64 letters, digits, ".", "_" and "-", starting with a letter or digit',
+    )
     .default('default'),
   defaultLocale: localeSchema.default('en'),
   defaultTheme: z.string().optional(),

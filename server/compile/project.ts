@@ -124,7 +124,8 @@ class ProjectReader {
         const dir = realPathOf(installed);
         this.#tree.depend(installed, this.inputs);
         const node = await this.#local(`npm:${name}`, dir);
-        if (node && node.type !== 'static') throw new SourceError(at, `${name} is ${node.type}. From npm, only a static package can be used.`);
+        if (node && node.type !== 'static')
+          throw new SourceError(at, `${name} is ${node.type}. From npm, only a static package can be used.`);
         // Code that was installed, unlike the app's own settings, has no say over what else on the disk is published.
         if (Object.values(node?.source?.folders ?? {}).some((folder) => !isInside(dir, realPathOf(folder)))) {
           throw new SourceError(at, `${name} has a folder that leads outside the npm package.`);
@@ -151,7 +152,10 @@ class ProjectReader {
       const meant = Object.values(folders).includes(join(dir, name)) ? undefined : closest(name, absent);
       if (!meant) continue;
       this.#tree.depend(join(dir, name), this.inputs);
-      this.report.warning({ file: this.#tree.show(join(dir, name)) }, `This folder is not read. Did you mean ${meant}?`);
+      this.report.warning(
+        { file: this.#tree.show(join(dir, name)) },
+        `This folder is not read. Did you mean ${meant}?`,
+      );
     }
     return folders;
   }

@@ -9,9 +9,9 @@ import { didYouMean } from './suggest.ts';
 /** Each suggestion reads every name, so a folder with thousands of broken references gets only the first few. */
 const MAX_SUGGESTIONS = 50;
 
-/** A reference, or an id in the settings. */
+/** A reference, or an id in the settings. One that ends in `*` needs at least one match. */
 export interface Mention extends Reference {
-  /** It only asks for a download: it may end in `*`, and may name what is not exported. */
+  /** It only asks for a download: it may name what is not exported. */
   preloads?: boolean;
 }
 
@@ -31,10 +31,13 @@ export function kindOf(id: string): Kind | undefined {
 
 /** What the app's visitors open is theirs to load, so a route exports it. */
 export const exportsOf = ({ exports, routes }: PackageNode): string[] => [
-  ...new Set([...exports, ...Object.values(routes).flatMap(({ opens }) => (opens && !opens.includes('/@') ? opens : []))]),
+  ...new Set([
+    ...exports,
+    ...Object.values(routes).flatMap(({ opens }) => (opens && !opens.includes('/@') ? opens : [])),
+  ]),
 ];
 
-const isExported = (node: PackageNode, id: string): boolean =>
+export const isExported = (node: PackageNode, id: string): boolean =>
   exportsOf(node).some((pattern) => matchesPattern(pattern, id));
 
 class ReferenceCheck {
@@ -60,35 +63,47 @@ class ReferenceCheck {
       return `${owner.name} is static, so it is merged into each package that depends on it. Write ${word}/${name}.`;
     }
     const holders = [owner, ...staticsOf(owner)];
-    const local = [name, plainName(name)].map((spelling) => `${word}/${spelling}`);
-    const found = local.find((one) => holders.some((node) => this.#has(node, one, preloads)));
-    if (!found) {
+    const spellings = [name, plainName(name).normalize()].map((spelling) => `${word}/${spelling}`);
+    const matches = name.endsWith('*')
+      ? this.#idsOf(holders).filter((known) => matchesPattern(`${word}/${name}`, known))
+      : spellings.filter((one) => holders.some((node) => this.#has(node, one, preloads)));
+    const [first] = matches;
+    if (!first) {
       if (holders.some((node) => this.#scope.failed(node, this.#kind, name))) return undefined;
-      return `${id} names no ${word}.${this.#hint(id, local[0] as string, owner, holders)}`;
+      return `${id} names no ${word}.${this.#hint(id, `${word}/${name}`, owner, holders)}`;
     }
-    if (preloads) return undefined;
-    if (owner !== from) {
-      const direct = from.dependencies.some(({ node }) => node === owner);
-      if (!direct && !(from.type === 'entry' && owner.type === 'feature')) {
-        return owner.type === 'entry'
-          ? `${id} is the app's own, and no package can depend on the app. Move it into a shared package.`
-          : `${id} is in ${owner.name}, which ${from.name} does not depend on directly. Add it to "dependencies".`;
-      }
-      if (!isExported(owner, found)) return `${owner.name} does not export ${found}. Add it to that package's "exports".`;
-    }
-    if (this.#sees(owner, found)) return undefined;
-    const holder = holders.find((node) => this.#has(node, found)) as PackageNode;
-    return owner.dependencies.some(({ node }) => node === holder)
-      ? `${holder.name} does not export ${found}. Add it to that package's "exports".`
-      : `${found} is in ${holder.name}, which ${owner.name} does not depend on directly. Add it to "dependencies".`;
+    if (preloads || matches.some((match) => !this.#hidden(from, owner, match))) return undefined;
+    return this.#hidden(from, owner, first);
   }
 
+  /** Why `from` can't see a resource that `owner` has, or has merged into it. */
+  #hidden(from: PackageNode, owner: PackageNode, id: string): string | undefined {
+    const unexported = ({ name }: PackageNode): string =>
+      `${name} does not export ${id}. Add it to that package's "exports".`;
+    const indirect = (holder: PackageNode, user: PackageNode): string =>
+      `${id} is in ${holder.name}, which ${user.name} does not depend on directly. Add it to "dependencies".`;
+    const lists = (user: PackageNode, other: PackageNode): boolean =>
+      user.dependencies.some(({ node }) => node === other);
+
+    if (owner !== from) {
+      if (owner.type === 'entry')
+        return `${id} is the app's own, which no package sees. Move it into a shared package.`;
+      if (!lists(from, owner) && !(from.type === 'entry' && owner.type === 'feature')) return indirect(owner, from);
+      if (!isExported(owner, id)) return unexported(owner);
+    }
+    if (this.#sees(owner, id)) return undefined;
+    const holder = staticsOf(owner).find((node) => this.#has(node, id)) as PackageNode;
+    return lists(owner, holder) ? unexported(holder) : indirect(holder, owner);
+  }
+
+  #idsOf(holders: PackageNode[]): string[] {
+    return holders.flatMap((node) => [...this.#scope.catalog(node, this.#kind).ids]);
+  }
+
+  /** A download may also name the string table, which is a resource but no key. */
   #has(node: PackageNode, id: string, preloads = false): boolean {
     const { ids, resources } = this.#scope.catalog(node, this.#kind);
-    if (ids.has(id)) return true;
-    if (!preloads) return false;
-    if (resources.has(parseId(id).name)) return true;
-    return id.endsWith('*') && [...ids].some((known) => matchesPattern(id, known));
+    return ids.has(id) || (preloads && resources.has(parseId(id).name));
   }
 
   /** A package sees its own resources, and what the static packages that it lists export. */
@@ -129,8 +144,9 @@ class ReferenceCheck {
 
   #suggest(name: string, prefix: string, holders: PackageNode[], written: string): string {
     if (this.#suggestions-- <= 0) return '';
-    const ids = holders.flatMap((node) => [...this.#scope.catalog(node, this.#kind).ids]);
-    const names = ids.filter((id) => id.startsWith(prefix)).map((id) => id.slice(prefix.length));
+    const names = this.#idsOf(holders)
+      .filter((id) => id.startsWith(prefix))
+      .map((id) => id.slice(prefix.length));
     return didYouMean(name, names).replace('mean ', () => `mean ${written}`);
   }
 }

@@ -46,7 +46,7 @@ export function watchSource(dir: string, options: WatchOptions): SourceWatcher {
     if (!changed.size) setImmediate(schedule, false);
     changed.add(path);
   }, fail);
-  const compiler = new Compiler(dir, options, (folder) => watchers.add(folder));
+  const compiler = new Compiler(dir, { ...options, observe: (folder) => watchers.add(folder) });
 
   function fail(error: Error): void {
     if (error.message !== failure) onError(error);

@@ -30,7 +30,7 @@ export function declaredIds(project: Project, node: PackageNode, report: Reporte
   for (const [place, id] of node.exports.entries()) {
     const at = node.placeOf(['exports', place]);
     if (/^[^/]*\/?@/.test(id)) report.error(at, `${id}: a package exports only its own resources. Write KIND/NAME.`);
-    else if (id !== '*') mentions.push({ id, at, preloads: id.endsWith('*') });
+    else if (id !== '*') mentions.push({ id, at });
   }
   const routeNames = packages.flatMap(({ routes }) => Object.keys(routes));
   for (const [name, { opens, resources = [], next = [] }] of Object.entries(node.routes)) {

@@ -57,7 +57,10 @@ export async function linkPackages(
         const hint = minimum
           ? ' To take it from a server, give --server and --token.'
           : ` For a published one, add a minimum version: "${name}@1.0".`;
-        throw new SourceError(at, `There is no package "${name}" in packages/.${didYouMean(name, finder.localNames) || hint}`);
+        throw new SourceError(
+          at,
+          `There is no package "${name}" in packages/.${didYouMean(name, finder.localNames) || hint}`,
+        );
       }
       if (node) nodes.set(node.name, node);
     }

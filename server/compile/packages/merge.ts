@@ -2,11 +2,13 @@ import { decodeJson } from '../../../shared/bytes.ts';
 import type { StringTable } from '../../../shared/message.ts';
 import { type Kind, STRING_TABLE } from '../../../shared/release.ts';
 import type { Qualifiers } from '../../../shared/variants.ts';
-import { type Blobs, createJsonBlob } from '../blobs.ts';
+import { type Blobs, createBlob, refOf } from '../blobs.ts';
 import type { Resources } from '../catalog.ts';
 import { createReporter, type Diagnostic } from '../diagnostics.ts';
 import type { CompiledBlob, Draft } from '../kind.ts';
 import { formatQualifiers } from '../qualifiers.ts';
+import { pluralStem } from '../string/message.ts';
+import { encodeTable, mergeTables } from '../string/table.ts';
 
 /** One package's part in a merge. */
 export interface Layer {
@@ -61,7 +63,10 @@ function mergeResources(kind: Kind, { app, user, statics }: Layers, merged: Merg
         }
       }
     }
-    merged.resources.set(name, kept.map(({ draft }) => draft));
+    merged.resources.set(
+      name,
+      kept.map(({ draft }) => draft),
+    );
   }
 }
 
@@ -71,40 +76,42 @@ async function mergeStrings(layers: Layers, merged: Merged, blobOf: (hash: strin
   const report = createReporter(merged.diagnostics);
   const tablesOf = (layer: Layer): Draft[] => layer.resources.get(STRING_TABLE) ?? [];
   const staticIds = new Set(statics.flatMap(tablesOf).flatMap(({ defines }) => defines ?? []));
-  const locales = new Map<string | undefined, { draft: Draft; layer: Layer }[]>();
-  for (const layer of [app && staticIds.size ? app : [], user, statics].flat()) {
+  const groups = new Map<string, { draft: Draft; layer: Layer }[]>();
+  for (const layer of [app ?? [], user, statics].flat()) {
     for (const draft of tablesOf(layer)) {
       if (layer === app && !draft.defines?.some((id) => staticIds.has(id))) continue;
-      const locale = draft.variant.when?.locale;
-      locales.set(locale, [...(locales.get(locale) ?? []), { draft, layer }]);
+      const qualifiers = formatQualifiers(draft.variant.when);
+      groups.set(qualifiers, [...(groups.get(qualifiers) ?? []), { draft, layer }]);
     }
   }
 
   const drafts: Draft[] = [];
-  for (const [locale, parts] of locales) {
+  for (const [qualifiers, parts] of groups) {
     const [first] = parts as [(typeof parts)[number]];
     if (parts.length === 1 && first.layer !== app) {
       drafts.push(first.draft);
       continue;
     }
-    let fields: Partial<StringTable> = {};
-    const winners = new Map<string, typeof first & { message: StringTable['messages'][string] }>();
-    for (const { draft, layer } of parts) {
-      const { messages, ...rest } = decodeJson<StringTable>(await blobOf(draft.variant.hash).read());
-      fields = { ...rest, ...fields };
-      for (const [key, message] of Object.entries(messages)) {
-        if (layer === app && !staticIds.has(`string/${key}`)) continue;
+    const tables: StringTable[] = [];
+    const winners = new Map<string, typeof first>();
+    for (const part of parts) {
+      const { draft, layer } = part;
+      const table = decodeJson<StringTable>(await blobOf(draft.variant.hash).read());
+      const entries = Object.entries(table.messages).filter(
+        ([key]) => layer !== app || staticIds.has(`string/${table.suffixes ? pluralStem(key) : key}`),
+      );
+      tables.push({ ...table, messages: Object.fromEntries(entries) });
+      for (const [key] of entries) {
         const winner = winners.get(key);
-        const what = `"${key}" (${locale})`;
-        if (!winner) winners.set(key, { draft, layer, message });
+        const what = `string/${key}${qualifiers}`;
+        if (!winner) winners.set(key, part);
         else if (winner.layer === layer) report.warning(draft, `${what} is also in ${winner.draft.file}, which wins.`);
         else report.note(draft, explain(what, user, winner.layer, winner.draft.file, layer));
       }
     }
-    const messages = Object.fromEntries(Array.from(winners, ([key, { message }]) => [key, message]));
-    const blob = createJsonBlob({ ...fields, messages });
+    const blob = createBlob(encodeTable(mergeTables(tables as [StringTable])), first.draft.variant.type);
     merged.blobs.set(blob.hash, blob);
-    drafts.push({ ...first.draft, variant: { ...first.draft.variant, hash: blob.hash, size: blob.size } });
+    drafts.push({ ...first.draft, variant: { ...first.draft.variant, ...refOf(blob) } });
   }
   if (drafts.length) merged.resources.set(STRING_TABLE, drafts);
 }

@@ -6,6 +6,7 @@ import { createBlob } from '../blobs.ts';
 import { type Place, SourceError } from '../diagnostics.ts';
 import type { JobResult } from '../job.ts';
 import type { Draft } from '../kind.ts';
+import { tableKeys } from '../string/table.ts';
 import { compareVersions, type PackageNode } from './manifest.ts';
 
 /** A version of a shared package on a server. `hash` names a release that holds the package and what it depends on. */
@@ -65,7 +66,7 @@ export async function loadPublished(
       const { hash, size, type } = draft.variant;
       result.blobs.set(hash, { hash, size, type, read: () => read(hash) });
       if (kind !== 'string') continue;
-      draft.defines = Object.keys(decodeJson<StringTable>(await read(hash)).messages).map((key) => `string/${key}`);
+      draft.defines = tableKeys(decodeJson<StringTable>(await read(hash))).map((key) => `string/${key}`);
     }
     result.drafts[kind] = drafts;
   }

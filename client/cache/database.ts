@@ -11,6 +11,19 @@ export const RECORD = 'r';
 
 export const keysOf = (prefix: string): IDBKeyRange => IDBKeyRange.bound(prefix, `${prefix}\uffff`);
 
+/** Resolves to `null` for a value that can't be read, such as one whose file is gone, and lets the others be read. */
+export const readValue = (store: IDBObjectStore, key: string): Promise<unknown> =>
+  new Promise((resolve, reject) => {
+    const request = store.get(key);
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = (event) => {
+      event.preventDefault();
+      // NotReadableError or NotFoundError.
+      if (/^Not/.test(`${request.error}`)) resolve(null);
+      else reject(request.error);
+    };
+  });
+
 export interface Database {
   /** Runs `work` in one transaction. Resolves to nothing if storage fails; `onFull` may first make room, once. */
   transact<T>(
@@ -28,6 +41,12 @@ export function createDatabase(onError: (error: FreshcoatError) => void): Databa
   let open: UseStore | undefined = 'indexedDB' in globalThis ? openStore() : undefined;
   let connection: IDBDatabase | undefined;
   let overdue = 0;
+  let failed = false;
+
+  function report(thrown: unknown): void {
+    if (!failed) onError(asError(thrown, 'storage'));
+    failed = true;
+  }
 
   async function transact<T>(
     mode: IDBTransactionMode,
@@ -43,6 +62,7 @@ export function createDatabase(onError: (error: FreshcoatError) => void): Databa
         connection = db;
         db.onversionchange = () => db.close();
         const working = work(store);
+        if (mode === 'readonly') return working;
         // A throw alone would commit half of the work.
         working.catch(() => transaction.abort()).catch(() => {});
         return (await Promise.all([working, promisifyRequest(transaction)]))[0];
@@ -55,9 +75,9 @@ export function createDatabase(onError: (error: FreshcoatError) => void): Databa
         if (open && open === used) open = openStore();
         return transact(mode, work, onFull, true);
       }
-      if (open) onError(asError(thrown, 'storage'));
-      // Storage that only refuses writes can still serve what it holds.
-      if (mode === 'readonly') open = undefined;
+      report(thrown);
+      // Storage that is only full can still serve what it holds.
+      if (!full) open = undefined;
     }
   }
 
@@ -67,7 +87,8 @@ export function createDatabase(onError: (error: FreshcoatError) => void): Databa
       new Promise((resolve) => {
         if (overdue) return resolve(undefined);
         const timer = setTimeout(() => {
-          if (!overdue++) onError(asError('IndexedDB does not answer', 'storage'));
+          overdue++;
+          report('IndexedDB does not answer');
           work.then(() => overdue--);
           resolve(undefined);
         }, timeoutMs);

@@ -17,28 +17,25 @@ export interface Change {
   succeeds?: string;
 }
 
-export interface Totals {
-  bytes: number;
-  /** Changes whenever a blob comes or goes. */
-  version: number;
-}
-
 export interface Write {
   changes: Change[];
   maxBytes: number;
   /** The pins of open tabs. */
   inUse(): string[];
-  /** Bytes to free in any case. */
+  /** Makes this write one that only removes: at least this much, or with `Infinity` all that is not pinned. */
   freeBytes?: number;
 }
 
-export interface Written extends Totals {
+export interface Written {
+  /** Changes whenever a blob comes or goes. */
+  version: number;
   previousVersion: number;
   /** Each blob that came or went, and whether it is now stored. */
   moved: Map<string, boolean>;
   events: CacheEvent[];
 }
 
+/** The key of the stored bytes and their version. When it is absent, the entries are added up again. */
 export const TOTALS = 'totals';
 const EVICTED_SHARE = 0.2;
 const WEEK_MS = 7 * 24 * 3600_000;
@@ -50,6 +47,10 @@ const rank = ({ usedAt, score }: Entry): number => usedAt - (score ? WEEK_MS : 0
 export const yieldsTo = (entry: Entry, score: number, now: number): boolean =>
   entry.usedAt < now - WEEK_MS || (entry.score ?? score) < score;
 
+const readAll = (store: IDBObjectStore): Promise<Entry[]> => promisifyRequest(store.getAll(keysOf(ENTRY)));
+
+export const sizeOf = (blobs: { size: number }[]): number => blobs.reduce((sum, { size }) => sum + size, 0);
+
 const inOrder = <T extends Entry>(entries: T[]): T[] => entries.sort((a, b) => rank(a) - rank(b));
 
 async function readPins(store: IDBObjectStore, inUse: string[]): Promise<Set<string>> {
@@ -60,8 +61,7 @@ async function readPins(store: IDBObjectStore, inUse: string[]): Promise<Set<str
 /** Every entry, the next to be evicted first. */
 export async function readEntries(store: IDBObjectStore, inUse: string[]): Promise<CacheEntry[]> {
   const pins = await readPins(store, inUse);
-  const entries: Entry[] = await promisifyRequest(store.getAll(keysOf(ENTRY)));
-  return inOrder(entries.map((entry) => ({ ...entry, pinned: pins.has(entry.hash) })));
+  return inOrder((await readAll(store)).map((entry) => ({ ...entry, pinned: pins.has(entry.hash) })));
 }
 
 /** Applies a batch. The bytes are counted in the same transaction, so tabs can't pass the limit between them. */
@@ -70,7 +70,10 @@ export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, f
   const [totals, ...found] = await Promise.all(
     [TOTALS, ...hashes.map((hash) => ENTRY + hash)].map((key) => promisifyRequest(store.get(key))),
   );
-  let { bytes = 0, version = 0 }: Partial<Totals> = totals ?? {};
+  let { bytes, version }: { bytes: number; version: number } = totals ?? {
+    bytes: sizeOf(await readAll(store)),
+    version: 0,
+  };
   const previousVersion = version;
   const entries = new Map<string, Entry>(found.flatMap((entry) => (entry ? [[entry.hash, entry]] : [])));
   const moved = new Map<string, boolean>();
@@ -96,10 +99,10 @@ export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, f
   ): Promise<void> => {
     if (!pins) {
       pins = await readPins(store, inUse());
-      for (const entry of await promisifyRequest(store.getAll(keysOf(ENTRY)))) entries.set(entry.hash, entry);
+      for (const entry of await readAll(store)) entries.set(entry.hash, entry);
     }
     const candidates = inOrder([...entries.values()].filter(may));
-    if (candidates.reduce((sum, { size }) => sum + size, 0) < needed) return;
+    if (sizeOf(candidates) < needed) return;
     const goal = bytes - Math.max(needed, wanted);
     for (const entry of candidates) {
       if (bytes <= goal) break;
@@ -123,12 +126,12 @@ export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, f
     else if (rank(entry) > rank(stored)) save({ ...stored, usedAt: entry.usedAt, score: entry.score });
   }
 
-  if (freeBytes) await evict(0, Math.max(freeBytes, bytes * EVICTED_SHARE));
+  if (freeBytes) await evict(freeBytes < Infinity ? freeBytes : 0, Math.max(freeBytes, bytes * EVICTED_SHARE));
   // The limit has been lowered. It holds even against pins.
   if (bytes > maxBytes) await evict(0, Math.max(bytes - maxBytes, maxBytes * EVICTED_SHARE));
   if (bytes > maxBytes) await evict(0, bytes - maxBytes, () => true);
 
-  for (const { entry, bytes: body, succeeds } of arrivals) {
+  for (const { entry, bytes: body, succeeds, replace } of arrivals) {
     const { hash, size, resource, score, usedAt } = entry;
     if (!body) continue;
     if (bytes + size > maxBytes) {
@@ -138,19 +141,18 @@ export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, f
         (other) => !pins?.has(other.hash) && (!score || !!succeeds || yieldsTo(other, score, usedAt)),
       );
     }
-    if (bytes + size > maxBytes) events.push({ type: 'memory-only', hash, resource });
-    else {
+    if (bytes + size <= maxBytes) {
       // An ArrayBuffer, since Safari's private mode refuses Blobs.
       store.put(body.buffer, BODY + hash);
       save(entry);
       moved.set(hash, true);
       bytes += size;
-    }
+    } else if (replace) events.push({ type: 'memory-only', hash, resource });
   }
 
-  if (moved.size) {
-    version = Math.random();
-    store.put({ bytes, version }, TOTALS);
-  }
-  return { bytes, version, previousVersion, moved, events };
+  if (moved.size) version = Math.random();
+  // Past its quota, a browser refuses any transaction that puts a value.
+  if (freeBytes) store.delete(TOTALS);
+  else if (moved.size || (bytes && !totals)) store.put({ bytes, version }, TOTALS);
+  return { version, previousVersion, moved, events };
 }

@@ -1,9 +1,9 @@
 import { promisifyRequest } from 'idb-keyval';
-import { BODY, createDatabase, ENTRY, keysOf, RECORD } from './database.ts';
-import { type Change, type Entry, readEntries, TOTALS, write } from './ledger.ts';
+import { BODY, createDatabase, ENTRY, keysOf, RECORD, readValue } from './database.ts';
+import { type Change, type Entry, readEntries, sizeOf, TOTALS, write } from './ledger.ts';
 import { readLocal, readLocalList, writeLocal } from './local.ts';
 import { createTabs } from './tabs.ts';
-import type { Blobs, BlobsOptions } from './types.ts';
+import type { Blobs, BlobsOptions, CacheEntry } from './types.ts';
 
 const DEFAULT_MAX_BYTES = 50 * 1024 * 1024;
 /** How long a change may wait for others to join its transaction. */
@@ -40,6 +40,7 @@ export function createStorage(options: BlobsOptions): Storage {
   writeLocal('uses');
   let writing = new Map<string, Change>();
   let queuedBytes = 0;
+  let mayMakeRoom = true;
   let commits: ((record: never) => unknown)[] = [];
   let lastWrite: Promise<unknown> = Promise.resolve();
   let nextWrite: Promise<unknown> | undefined;
@@ -52,7 +53,7 @@ export function createStorage(options: BlobsOptions): Storage {
       const values = Promise.resolve().then(() =>
         transact('readonly', (store) => {
           if (reads?.[0] === keys) reads = undefined;
-          return Promise.all(keys.map((each) => promisifyRequest(store.get(each))));
+          return Promise.all(keys.map((each) => readValue(store, each)));
         }),
       );
       reads = [keys, within(values)];
@@ -65,6 +66,7 @@ export function createStorage(options: BlobsOptions): Storage {
   }
 
   async function writeBatch(changes: Change[], records: typeof commits, freeBytes?: number): Promise<void> {
+    const arriving = changes.flatMap(({ entry, replace }) => (replace ? entry : []));
     const written = await transact(
       'readwrite',
       async (store) => {
@@ -74,15 +76,10 @@ export function createStorage(options: BlobsOptions): Storage {
         return write(store, { changes, maxBytes, inUse, freeBytes });
       },
       // In a transaction of its own: browsers count what one adds before what it removes.
-      freeBytes
-        ? undefined
-        : () =>
-            writeBatch(
-              [],
-              [],
-              changes.reduce((sum, { bytes }) => sum + (bytes?.length ?? 0), 1),
-            ),
+      async () => mayMakeRoom && !freeBytes && writeBatch([], [], sizeOf(arriving) + 1),
     );
+    // Freed space may take a while to count, and the whole cache should not go meanwhile.
+    if (arriving.length) mayMakeRoom = !!written;
     if (written) {
       if (version === written.previousVersion) version = written.version;
       for (const [hash, present] of written.moved) stored[present ? 'add' : 'delete'](hash);
@@ -108,12 +105,10 @@ export function createStorage(options: BlobsOptions): Storage {
 
   const pending = (): Change[] => [...writing.values(), ...queue.values()];
 
-  /** Reads once all that is queued has been written. */
-  const inspect = <T>(work: (store: IDBObjectStore) => Promise<T>): Promise<T | undefined> =>
-    within(
-      flush().then(() => transact('readonly', work)),
-      PATIENCE_MS,
-    );
+  async function list(): Promise<CacheEntry[]> {
+    const entries = flush().then(() => transact('readonly', (store) => readEntries(store, inUse())));
+    return (await within(entries, PATIENCE_MS)) ?? [];
+  }
 
   // A transaction begun now would not finish.
   globalThis.addEventListener?.(
@@ -170,15 +165,8 @@ export function createStorage(options: BlobsOptions): Storage {
       await within(flush());
     },
 
-    async usage() {
-      const [totals, entries = 0] =
-        (await inspect((store) =>
-          Promise.all([promisifyRequest(store.get(TOTALS)), promisifyRequest(store.count(keysOf(ENTRY)))]),
-        )) ?? [];
-      return { bytes: totals?.bytes ?? 0, entries, maxBytes };
-    },
-
-    list: async () => (await inspect((store) => readEntries(store, inUse()))) ?? [],
+    list,
+    usage: () => list().then((entries) => ({ bytes: sizeOf(entries), entries: entries.length, maxBytes })),
 
     async clear() {
       lastWrite = flush().then(() => writeBatch([], [], Infinity));

@@ -1,5 +1,5 @@
 import type { Kind, ResourceId } from '../../shared/release.ts';
-import { yieldsTo } from '../cache/ledger.ts';
+import { sizeOf, yieldsTo } from '../cache/ledger.ts';
 import type { Blobs } from '../cache/types.ts';
 import type { Platform } from '../platform.ts';
 import type { PreloadItem, Progress, View } from '../types.ts';
@@ -85,7 +85,7 @@ export function createPreloader(options: PreloaderOptions): Preloader {
     }
     const absent = items.filter(({ hash }) => !outcomes.has(hash));
     const wanted = absent.length ? await fitting(absent) : [];
-    const progress = { loadedBytes: 0, totalBytes: wanted.reduce((sum, { size }) => sum + size, 0) };
+    const progress = { loadedBytes: 0, totalBytes: sizeOf(wanted) };
 
     const fetchItem = async (item: PreloadItem): Promise<void> => {
       let left = item.size;

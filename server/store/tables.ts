@@ -27,7 +27,7 @@ export interface Tables extends OperationsTables {
     actor: string;
     message: string;
   };
-  /** `state` is a `ChannelState`, and `head` the JWS that was signed from it. */
+  /** `state` is a `ChannelState`, and `head` the envelope that was signed from it. */
   channels: { app: string; channel: string; sequence: number; state: string; head: string };
   /** When each release was last among a channel's offers. */
   offered: { app: string; channel: string; number: number; last_at: number };

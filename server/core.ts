@@ -1,0 +1,40 @@
+import { existsSync } from 'node:fs';
+import { type Logger, pino } from 'pino';
+import { type Keys, openKeys } from './access/keys.ts';
+import { createLimits, type Limits } from './access/limits.ts';
+import { openTokens, type Tokens } from './access/tokens.ts';
+import { makeDataFolder } from './data-folder.ts';
+import type { ServerOptions } from './options.ts';
+import { type Blobs, openBlobs } from './store/blobs.ts';
+import { openStore, type Store } from './store/store.ts';
+
+/** What every part of the server works with. */
+export interface Core {
+  store: Store;
+  blobs: Blobs;
+  keys: Keys;
+  tokens: Tokens;
+  limits: Limits;
+  log: Logger;
+  dataDir: string;
+}
+
+/** Opens the store, the keys and the tokens. End with `core.store.close()`. */
+export async function openCore(options: ServerOptions): Promise<Core> {
+  const { dataDir, database, secret, logLevel = 'warn' } = options;
+  const token = options.token?.trim();
+  const log = pino({ level: logLevel, formatters: { level: (level) => ({ level }) } }, process.stderr);
+  const limits = createLimits(options);
+  // A node of a cluster that has its token needs no folder, and may have no disk to write to.
+  if (!(database && token) && !existsSync(dataDir)) makeDataFolder(dataDir);
+  const onError = (error: unknown): void => log.warn({ cause: String(error) }, 'changes could not be read');
+  const store = await openStore({ dataDir, database, onError });
+  try {
+    const keys = await openKeys({ store, dataDir, secret, clusterToken: (database && token) || undefined });
+    const tokens = await openTokens({ store, dataDir, token });
+    return { store, blobs: openBlobs(store), keys, tokens, limits, log, dataDir };
+  } catch (error) {
+    await store.close();
+    throw error;
+  }
+}

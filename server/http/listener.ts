@@ -1,0 +1,70 @@
+import { createServer } from 'node:http';
+import type { AddressInfo, Socket } from 'node:net';
+import type { FreshcoatServer } from '../options.ts';
+import { refuseUpgrade } from './edge.ts';
+
+/** Longer than a proxy keeps an idle connection, so that the proxy never sends on one that is closing. */
+const KEEP_ALIVE_MS = 75_000;
+/** After a restart, pages come back in a crowd. */
+const BACKLOG = 4096;
+const FINISH_MS = 4000;
+
+export interface Listener {
+  origin: string;
+  /** Stops taking connections, and gives requests in progress a few seconds to finish. */
+  close(): Promise<void>;
+}
+
+function explain(error: NodeJS.ErrnoException, host: string, port: number): Error {
+  const causes: Record<string, string> = {
+    EADDRINUSE: `Port ${port} on ${host} is in use. Choose another, or 0 for any free port.`,
+    EACCES: `This user may not listen on port ${port}. Choose one above 1023.`,
+    EADDRNOTAVAIL: `${host} is not an address of this machine.`,
+    ENOTFOUND: `${host} is not an address of this machine.`,
+  };
+  return Object.assign(error, { message: causes[error.code ?? ''] ?? error.message });
+}
+
+export async function listen(
+  { handleRequest, handleUpgrade }: Pick<FreshcoatServer, 'handleRequest' | 'handleUpgrade'>,
+  host: string,
+  port: number,
+  onError: (error: Error) => void,
+): Promise<Listener> {
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
+    if (!handleRequest(request, response)) response.writeHead(404, { 'Cache-Control': 'no-store' }).end();
+  });
+  server.on('upgrade', (request, socket, head) => {
+    if (handleUpgrade(request, socket, head)) return;
+    // Some HTTP clients offer HTTP/2 in this way. Node has left the stream by now, so they get a plain refusal.
+    refuseUpgrade(socket, request.headers.upgrade?.toLowerCase() === 'websocket' ? 404 : 400);
+  });
+  await new Promise<void>((resolve, reject) => {
+    server.once('error', (error) => reject(explain(error, host, port)));
+    server.listen({ host, port, backlog: BACKLOG }, resolve);
+  });
+  server.on('error', onError);
+
+  const shown = ['0.0.0.0', '::'].includes(host) ? 'localhost' : host.includes(':') ? `[${host}]` : host;
+  const connections = new Set<Socket>();
+  function forget(this: Socket): void {
+    connections.delete(this);
+  }
+  server.on('connection', (socket) => connections.add(socket.on('close', forget)));
+
+  return {
+    origin: `http://${shown}:${(server.address() as AddressInfo).port}`,
+    async close() {
+      const closed = new Promise((resolve) => server.close(resolve));
+      const sweep = setInterval(() => {
+        server.closeIdleConnections();
+        // Browsers open spare connections ahead of need, which Node does not count as idle.
+        for (const socket of connections) if (!socket.bytesRead) socket.destroy();
+      }, 10);
+      const deadline = setTimeout(() => server.closeAllConnections(), FINISH_MS);
+      await closed;
+      clearInterval(sweep);
+      clearTimeout(deadline);
+    },
+  };
+}

@@ -1,0 +1,69 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
+import type { LimitOptions } from './access/limits.ts';
+import type { CompiledRelease } from './compile/kind.ts';
+import type { PublishResult } from './releases/publish.ts';
+
+export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+
+export interface ServerOptions extends LimitOptions {
+  /** The folder for the embedded database and the key files. It is made if need be. */
+  dataDir: string;
+  /** A `postgres://` URL, to share one store with other nodes. */
+  database?: string;
+  /** The default, 0, picks a free port. */
+  port?: number;
+  /** The address to bind. The default is `127.0.0.1`. */
+  host?: string;
+  /** An admin token. Without one, the server makes one and keeps it in `dataDir`. */
+  token?: string;
+  /** Seals the private keys in the database. Defaults to `FRESHCOAT_SECRET`. */
+  secret?: string;
+  /** Names under which browsers may call routes that need a token. One that starts with a dot covers subdomains. */
+  allowedHosts?: string[];
+  /** Puts every route under this path, such as `/freshcoat`. */
+  basePath?: string;
+  /** `false` opens no port: another server calls `handleRequest` and `handleUpgrade`. */
+  listen?: boolean;
+  /** Answers requests that are none of Freshcoat's. Returning nothing passes them on to `site`. */
+  fallback?(request: Request): Response | undefined | Promise<Response | undefined>;
+  /** A folder of static files to serve beside Freshcoat's routes. */
+  site?: string;
+  /** The least level of the JSON lines written to standard error. The default is `warn`. */
+  logLevel?: (typeof LOG_LEVELS)[number];
+  /** The memory for blobs, deltas and stylesheets that are ready to send. The default is 128 MiB. */
+  cacheBytes?: number;
+  /** The longest time over which `close` spreads the closing of sockets. The default is 5,000. */
+  drainMs?: number;
+  /** The time between a socket's beats: at most, and by default, 25,000. */
+  beatMs?: number;
+}
+
+export interface PublishOptions {
+  /** The default is `production`. */
+  channel?: string;
+  message?: string;
+  /** Offers the release to this share of pages, in percent. */
+  rollout?: number;
+  /** Refuses to publish unless the channel's head has this sequence; 0 stands for no head. */
+  ifSequence?: number;
+  /** Refuses to publish unless this release, such as `r3`, is the channel's newest offer. */
+  ifRelease?: string;
+}
+
+export interface FreshcoatServer {
+  /** What a client takes as `url`. With `listen: false`, it is the base path alone. */
+  readonly url: string;
+  /** What a client takes as `trust`. */
+  readonly trust: string[];
+  /** The admin token. */
+  readonly token: string;
+  /** Publishes what `compileSource` made. When it resolves, the release is durable and has been pushed. */
+  publish(compiled: CompiledRelease, options?: PublishOptions): Promise<PublishResult>;
+  /** Takes a request of another Node server if its path is under `basePath`, and returns whether it did. */
+  handleRequest(request: IncomingMessage, response: ServerResponse): boolean;
+  /** Takes an `upgrade` event if it is for a channel's socket, and returns whether it did. */
+  handleUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): boolean;
+  /** Closes the sockets a few at a time, lets requests in progress finish, then closes the store. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,169 @@
+import type { Offer } from '../../shared/head.ts';
+import type { BlobRef, Release } from '../../shared/release.ts';
+import type { CompiledRelease } from '../compile/kind.ts';
+import type { Core } from '../core.ts';
+import { Refusal } from '../refusal.ts';
+import { hashOf, inBatches, insertBlobs, labelBlobs, type NewBlob, storedSizes } from '../store/blobs.ts';
+import type { Sql } from '../store/tables.ts';
+import { type ChangeRequest, changeChannel, checkKinds, type Decide, readChannel } from './channels.ts';
+import { newestRelease, offerOf, storedOffer } from './history.ts';
+import { type ChannelState, EMPTY_STATE, offersOf, withCandidate } from './state.ts';
+import { missingBlobs, type NamedBlob, surveyRelease, wrongSize } from './survey.ts';
+import { pacer } from './walk.ts';
+
+/** SQLite writes on the event loop, so a large publish goes in pieces between which pushes get through. */
+const MAX_TRANSACTION_BYTES = 2 * 1024 * 1024;
+
+export interface PublishRequest extends Omit<ChangeRequest, 'action'> {
+  release: BlobRef;
+  message?: string;
+  /** The share of pages, in percent. */
+  rollout?: number;
+}
+
+export interface PublishResult {
+  app: string;
+  channel: string;
+  /** The release, such as `r3`. */
+  id: string;
+  /** The SHA-256 of the release's blob. */
+  hash: string;
+  /** The sequence of the channel's head. */
+  sequence: number;
+  /** False when the channel already served this, so that nothing happened. */
+  changed: boolean;
+  /** The share of pages in percent, while the release is being rolled out. */
+  rollout?: number;
+}
+
+/** The blobs of a release that was compiled in this process. Without it, they have all been uploaded. */
+type Supply = CompiledRelease['blob'];
+
+async function readSupplied(supply: Supply | undefined, { hash, lineage }: NamedBlob): Promise<NewBlob> {
+  const bytes = await supply?.(hash)?.read();
+  if (!bytes) throw missingBlobs([{ hash, lineage }]);
+  if (hashOf(bytes) !== hash) {
+    throw new Refusal(409, 'source-changed', `${lineage} changed after it was compiled. Compile it again.`);
+  }
+  return { hash, bytes };
+}
+
+/** The named blobs that the store lacks. */
+async function findAbsent(sql: Sql, named: NamedBlob[]): Promise<NamedBlob[]> {
+  const sizes = await storedSizes(sql, [...new Set(named.map(({ hash }) => hash))]);
+  for (const blob of named) {
+    const size = sizes.get(blob.hash) ?? blob.size;
+    if (size !== blob.size) throw wrongSize(blob, size);
+  }
+  return named.filter(({ hash }) => !sizes.has(hash));
+}
+
+function nextState(state: ChannelState, offer: Offer, { rollout = 100 }: PublishRequest): ChannelState {
+  if (rollout < 100 && !state.stable) {
+    const advice = 'the other pages would have nothing. Publish the first release to all pages.';
+    throw new Refusal(409, 'no-stable-release', `A channel's first release can't be a rollout: ${advice}`);
+  }
+  return withCandidate(state, offer, rollout);
+}
+
+/**
+ * The one place where a published release becomes the release that a channel offers: anything laid over the source
+ * belongs here. It keeps its id if the channel offers it already, or if it is the app's newest and new to this channel.
+ */
+async function offerFor(tx: Sql, state: ChannelState, request: PublishRequest, release: Release): Promise<Offer> {
+  const { app, channel, caller, release: ref, message = '' } = request;
+  const current = [state.stable, state.candidate].find((offer) => offer?.hash === ref.hash);
+  if (current) return current;
+
+  const newest = await newestRelease(tx, app);
+  if (newest?.hash === ref.hash) {
+    const offered = await tx
+      .selectFrom('offered')
+      .select('number')
+      .where((where) => where.and({ app, channel, number: newest.number }))
+      .executeTakeFirst();
+    if (!offered) return offerOf(`r${newest.number}`, ref, release);
+  }
+  const number = (newest?.number ?? 0) + 1;
+  await tx
+    .insertInto('releases')
+    .values({ app, number, hash: ref.hash, size: ref.size, created_at: Date.now(), actor: caller.name, message })
+    .execute();
+  return offerOf(`r${number}`, ref, release);
+}
+
+/** A stored release that the new one probably resembles. */
+async function findBase(core: Core, app: string, state: ChannelState): Promise<Offer | undefined> {
+  const [offer] = offersOf(state);
+  if (offer) return offer;
+  const newest = await newestRelease(core.store.db, app);
+  return newest && storedOffer(core, core.store.db, app, `r${newest.number}`);
+}
+
+/**
+ * Checks a release and moves a channel to it. The release's row, the head and the audit row commit together, and only
+ * with every blob stored; a small change is a single transaction. Also returns the blobs that it made public.
+ */
+export async function publishRelease(
+  core: Core,
+  request: PublishRequest,
+  supply?: Supply,
+): Promise<{ result: PublishResult; published: NamedBlob[] }> {
+  const { store, blobs, log } = core;
+  const { app, channel, caller, release: ref, message, rollout } = request;
+  const seen = (await readChannel(store.db, app, channel))?.state ?? EMPTY_STATE;
+  const base = await findBase(core, app, seen);
+  const read = async (hash: string): Promise<Uint8Array | undefined> => supply?.(hash)?.read() ?? blobs.read(hash);
+  const { release, named } = await surveyRelease(blobs, read, ref, base);
+
+  const absent = await findAbsent(store.db, named);
+  if (!supply) {
+    if (absent.length) throw missingBlobs(absent);
+    // The commit decides these again. Asking now keeps a refused release's blobs from ever becoming public.
+    await checkKinds(core, store.db, caller, seen, nextState(seen, offerOf('r0', ref, release), request));
+    await (await import('./contents.ts')).checkContents(blobs, named);
+  }
+
+  const wanted = new Set(absent.map(({ hash }) => hash));
+  const published = [...new Map(named.map((blob) => [blob.hash, blob])).values()];
+  async function prepare(batch: NamedBlob[]): Promise<(tx: Sql) => Promise<void>> {
+    const fresh = await Promise.all(batch.filter(({ hash }) => wanted.has(hash)).map((b) => readSupplied(supply, b)));
+    return async (tx) => {
+      await insertBlobs(tx, fresh);
+      const lost = await findAbsent(tx, batch);
+      if (lost.length) throw missingBlobs(lost);
+      await labelBlobs(tx, batch);
+      for (const blob of fresh) blobs.remember(blob);
+    };
+  }
+  const batches = inBatches(published, MAX_TRANSACTION_BYTES);
+  const pace = pacer();
+  for (const batch of batches.slice(0, -1)) {
+    await store.write(await prepare(batch));
+    await pace();
+  }
+  const storeLastBatch = await prepare(batches.at(-1) ?? []);
+
+  let id = '';
+  const decide: Decide = async (state, tx) => {
+    const offer = await offerFor(tx, state, request, release);
+    id = offer.id;
+    const next = nextState(state, offer, request);
+    if (JSON.stringify(offersOf(next)) === JSON.stringify(offersOf(state))) return undefined;
+
+    // `gc` may have run since the checks above.
+    const lost = await findAbsent(tx, batches.slice(0, -1).flat());
+    if (lost.length) throw missingBlobs(lost);
+    if (base && !offersOf(state).some(({ id }) => id === base.id) && !(await storedOffer(core, tx, app, base.id))) {
+      throw new Refusal(409, 'conflict', `${base.id} was removed by gc during this publish. Publish again.`);
+    }
+    await storeLastBatch(tx);
+    return { state: next, details: { release: id, hash: ref.hash, message, rollout } };
+  };
+  const { changed, sequence, state } = await changeChannel(core, { ...request, action: 'publish' }, decide);
+
+  if (changed) log.info({ app, channel, release: id, sequence, actor: caller.name }, 'published');
+  const percent = state.candidate?.id === id ? state.candidate.rollout?.percent : undefined;
+  const result = { app, channel, id, hash: ref.hash, sequence, changed, ...(percent && { rollout: percent }) };
+  return { result, published: changed ? published : [] };
+}

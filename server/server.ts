@@ -1,0 +1,175 @@
+import { statSync } from 'node:fs';
+import { getRequestListener } from '@hono/node-server';
+import { z } from 'zod';
+import { BEAT_INTERVAL_MS } from '../shared/frame.ts';
+import { DEFAULT_CHANNEL } from '../shared/routes.ts';
+import { SERVER_CALLER } from './access/scope.ts';
+import type { CompiledRelease } from './compile/kind.ts';
+import { type Core, openCore } from './core.ts';
+import { frameDeltas } from './deltas/frame-deltas.ts';
+import { createDeltaMaker } from './deltas/maker.ts';
+import { createDeltaReplies } from './deltas/replies.ts';
+import { createApi } from './http/api.ts';
+import { createBlobReplies } from './http/blobs.ts';
+import { listBrowserFiles } from './http/browser-files.ts';
+import { createEdge } from './http/edge.ts';
+import { createHostRules, isLoopback } from './http/hosts.ts';
+import { listen } from './http/listener.ts';
+import { createReplyCache } from './http/reply-cache.ts';
+import { withServiceRoutes } from './http/service-routes.ts';
+import { serveSite } from './http/site.ts';
+import { stylesheetReply } from './http/stylesheet.ts';
+import { type FreshcoatServer, LOG_LEVELS, type ServerOptions } from './options.ts';
+import { createHub } from './push/hub.ts';
+import { parseOrRefuse } from './refusal.ts';
+import type { Channel } from './releases/channels.ts';
+import { watchHeads } from './releases/heads.ts';
+import { type PublishRequest, type PublishResult, publishRelease } from './releases/publish.ts';
+import { releaseRoutes } from './releases/routes.ts';
+import { nameSchema, publishSettings } from './releases/schemas.ts';
+
+const settingsSchema = z.object({
+  dataDir: z.string().min(1),
+  port: z.int().min(0).max(65_535).default(0),
+  host: z.string().min(1).default('127.0.0.1'),
+  token: z
+    .string()
+    .trim()
+    .regex(/^[ -~]*$/, 'a token must be printable ASCII, since it travels in a header')
+    .optional(),
+  allowedHosts: z.array(z.string()).default([]),
+  basePath: z
+    .string()
+    .regex(/^(\/[\w.~@-]+)*\/?$/, 'expected a path such as /freshcoat')
+    .default('')
+    .transform((path) => path.replace(/\/$/, '')),
+  site: z
+    .string()
+    .refine((site) => statSync(site, { throwIfNoEntry: false })?.isDirectory(), 'there is no such folder')
+    .optional(),
+  logLevel: z.enum(LOG_LEVELS).optional(),
+  cacheBytes: z
+    .int()
+    .positive()
+    .default(128 * 1024 * 1024),
+  drainMs: z.number().min(0).default(5000),
+  beatMs: z.number().positive().max(BEAT_INTERVAL_MS).optional(),
+});
+
+const publishSchema = z.object({ ...publishSettings, app: nameSchema, channel: nameSchema.default(DEFAULT_CHANNEL) });
+
+/** Joins the parts. Each pushes onto `closers` what ends it, and they run in reverse. */
+async function assemble(
+  core: Core,
+  options: ServerOptions & z.infer<typeof settingsSchema>,
+  closers: (() => Promise<void>)[],
+): Promise<Omit<FreshcoatServer, 'close'>> {
+  const { store, blobs, log } = core;
+  const { basePath, host, site } = options;
+  let draining = false;
+  const isDraining = (): boolean => draining;
+
+  const heads = await watchHeads(store);
+  const cache = createReplyCache(options.cacheBytes);
+  const maker = createDeltaMaker();
+  const { load: loadBlob, warm, precompressor } = createBlobReplies(core, cache);
+  closers.push(maker.close, precompressor.close);
+  const hub = createHub(heads, (next, last) => frameDeltas(core, maker, next.state, last?.state), options.beatMs);
+  if (store.engine === 'postgres') {
+    const warmSoon = (next: Channel, last?: Channel): void =>
+      void warm(next, last).catch((err) => log.debug({ err }, 'the cache was not warmed'));
+    heads.onMove(warmSoon);
+    for (const channel of heads.all()) warmSoon(channel);
+  }
+
+  async function publish(request: PublishRequest, supply?: CompiledRelease['blob']): Promise<PublishResult> {
+    const { result, published } = await publishRelease(core, request, supply);
+    precompressor.add(published);
+    return result;
+  }
+
+  const routes = withServiceRoutes(core, [...releaseRoutes(core, publish)], basePath, isDraining);
+  const hosts = createHostRules(options.allowedHosts, options.listen !== false && isLoopback(host));
+  const api = createApi(core, routes, hosts, async ({ req, env }) => {
+    if (!options.fallback && !site) return undefined;
+    // Unlike releases, these may be a developer's private files.
+    hosts.checkHost(env.incoming);
+    return (await options.fallback?.(req.raw)) ?? (site ? serveSite(site, core.dataDir, req.raw) : undefined);
+  });
+  const toApi = getRequestListener(api.fetch, { overrideGlobalObjects: false });
+  const edge = createEdge(core, {
+    heads,
+    hub,
+    cache,
+    browserFiles: await listBrowserFiles(),
+    loadBlob,
+    loadDelta: createDeltaReplies(core, cache, maker, loadBlob),
+    loadStylesheet: (channel, query) => stylesheetReply(blobs.readJson, cache, channel, query),
+    isDraining,
+  });
+
+  const prefix = `${basePath}/`;
+  const below = (url = ''): string | undefined => (url.startsWith(prefix) ? url.slice(basePath.length) : undefined);
+  const handlers: Pick<FreshcoatServer, 'handleRequest' | 'handleUpgrade'> = {
+    handleRequest(request, response) {
+      const url = below(request.url);
+      if (url && !edge.request(url, request, response)) {
+        request.url = url;
+        void toApi(request, response);
+      }
+      return !!url;
+    },
+    handleUpgrade: (request, socket, head) => edge.upgrade(below(request.url) ?? '', request, socket, head),
+  };
+
+  const onError = (err: Error): void => log.error({ err }, 'a connection could not be accepted');
+  const listener = options.listen === false ? undefined : await listen(handlers, host, options.port, onError);
+  closers.push(async () => {
+    draining = true;
+    await hub.drain(options.drainMs);
+    await listener?.close();
+  });
+
+  return {
+    ...handlers,
+    url: (listener?.origin ?? '') + basePath,
+    get trust() {
+      return core.keys.trust;
+    },
+    token: core.tokens.token,
+    async publish(compiled, settings = {}) {
+      const request = parseOrRefuse(publishSchema, { ...settings, app: compiled?.app }, 'The publish');
+      return publish({ ...request, caller: SERVER_CALLER, release: compiled.ref }, (hash) => compiled.blob(hash));
+    },
+  };
+}
+
+/**
+ * Starts an edge server. It resolves once the server answers.
+ *
+ * @example
+ * const server = await createServer({ dataDir: '.freshcoat', port: 4870 });
+ * const { compiled } = await compileSource('./freshcoat');
+ * if (compiled) await server.publish(compiled, { message: 'Spring colours' });
+ * console.log(server.url, server.trust);
+ */
+export async function createServer(options: ServerOptions): Promise<FreshcoatServer> {
+  const settings = { ...options, ...parseOrRefuse(settingsSchema, options, "The server's setting") };
+  const core = await openCore(settings);
+  const closers = [core.store.close];
+  let closing: Promise<void> | undefined;
+
+  function close(): Promise<void> {
+    closing ??= (async () => {
+      for (const closeOne of closers.toReversed()) await closeOne();
+    })();
+    return closing;
+  }
+
+  try {
+    return Object.assign(await assemble(core, settings, closers), { close });
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

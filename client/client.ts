@@ -183,7 +183,7 @@ export function createClient(given: ClientOptions): Client {
     },
     load: reader.load,
     watch: reader.watch,
-    bind: (prepare, apply) => stage.bind((view) => prepare(view), apply),
+    bind: (prepare, apply) => stage.bind(prepare, apply),
     on: (event, listener) => listenersOf(event).add(listener as (detail: unknown) => void),
     close() {
       context.setStatus({ connection: 'closed' });

@@ -4,12 +4,9 @@ import type { Catalog } from './catalog.ts';
 import { readConditions, watchConditions } from './conditions.ts';
 import type { Context } from './context.ts';
 import type { Scene } from './selection.ts';
-import type { Binding, View } from './types.ts';
+import type { Binding, Prepare, View } from './types.ts';
 import { createPool, type Lease } from './values.ts';
 import { createView } from './view.ts';
-
-/** Loads what a binding needs. `degraded` reports a failure that it has worked around, so that it is tried again. */
-type Prepare<T> = (view: View, degraded: (error: FreshcoatError) => void) => Promise<T>;
 
 interface Bound {
   prepare: Prepare<unknown>;
@@ -194,7 +191,11 @@ export function createStage(
               ready.set(bound, prepared);
             }),
           );
-          for (const { error } of ready.values()) if (strict && error && !CONTAINED.includes(error.code)) throw error;
+          for (const { error, degraded } of strict ? ready.values() : []) {
+            if (error && !CONTAINED.includes(error.code)) throw error;
+            // Making do is for a page with nothing better. An update waits until it is whole.
+            if (degraded?.retry && !first) throw degraded;
+          }
         }
       } catch (error) {
         for (const { lease } of ready.values()) lease.end();

@@ -114,6 +114,7 @@ export interface Resources {
   /** While watched, it is also applied to the document. */
   style: CSSStyleSheet;
   module: unknown;
+  file: Blob;
 }
 
 /** `freshcoat types` fills this in, which narrows names, variables, keys and arguments to the app's own. */
@@ -185,6 +186,9 @@ export interface View {
   /** The blobs that this page would load for these resources and all that they use. */
   needs(ids: ResourceId[]): Promise<Need[]>;
 }
+
+/** Loads what a binding needs. `degraded` reports a failure that it has worked around, so that it is tried again. */
+export type Prepare<T> = (view: View, degraded: (error: FreshcoatError) => void) => Promise<T>;
 
 export interface Binding {
   /** Settles when `apply` has run for the first time, or `prepare` has failed. */
@@ -286,7 +290,7 @@ export interface Client {
    * `prepare` that fails holds a new release back, unless its code is `not-found` or `module-failed`: then this
    * binding alone keeps what it had. An `apply` that throws rolls a new release back.
    */
-  bind<T>(prepare: (view: View) => Promise<T>, apply: (prepared: T) => void): Binding;
+  bind<T>(prepare: Prepare<T>, apply: (prepared: T) => void): Binding;
   on<E extends keyof Events>(event: E, listener: (detail: Events[E]) => void): Unsubscribe;
   close(): void;
 }

@@ -27,7 +27,8 @@ export function rankVariants<T extends { when?: Qualifiers }>(
   defaultLocale: string,
 ): T[] {
   const named = [...new Set(variants.flatMap(({ when }) => when?.locale ?? []))];
-  const locales = [...(named.length ? localeChain(page.locale, named) : []), undefined, defaultLocale];
+  const chain = (locale: string): string[] => (named.length ? localeChain(locale, named) : []);
+  const locales = [...chain(page.locale), undefined, ...chain(defaultLocale)];
   const cost = ({ when = {} }: T): number => {
     const spare = (when.density ?? 1) - page.density;
     const specific = EXACT.reduce((sum, axis) => sum * 2 + (when[axis] ? 0 : 1), locales.indexOf(when.locale));

@@ -5,8 +5,13 @@ import { image } from './image.ts';
 import { style } from './style.ts';
 import { theme } from './theme.ts';
 
+const file: Extension = {
+  kind: 'file' as Kind,
+  decode: ({ bytes, variant: { type } }) => ({ value: new Blob([bytes], { type }) }),
+};
+
 /** The kinds that are not listed here are plain JSON. */
-export const DECODERS: Extension[] = [theme, image, font, style];
+export const DECODERS: Extension[] = [theme, image, font, style, file];
 
 /** Whether the host page lets a kind be loaded. Code is off until an extension enables it. */
 export const canLoad = ({ kinds, use }: ClientOptions, kind: Kind): boolean =>

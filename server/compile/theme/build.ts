@@ -1,58 +1,77 @@
-import type { Theme } from '../../../shared/theme.ts';
+import type { Theme, Variables } from '../../../shared/theme.ts';
 import { SourceError } from '../diagnostics.ts';
 import type { Draft, KindContext, SourceFile } from '../kind.ts';
 import { expandAliases, type Problem } from './aliases.ts';
-import { addCombination, combinations, sizeProblem } from './layers.ts';
+import { AA_RATIO, contrastRatio, conventionalPairs } from './contrast.ts';
+import { addCombination, combinations, describeModes, sizeProblem } from './layers.ts';
 import { createBundle } from './resources.ts';
-import type { ThemeSource } from './source.ts';
-import { isVariableName, normalizeValue, valueProblem } from './value.ts';
+import type { Declarations, ThemeSource } from './source.ts';
+import { usableVariables } from './variables.ts';
+
+type ContrastCheck = (variables: Variables, declarations: Declarations, modes: string) => Promise<void>;
+
+/** Measures pairs of colours, each once however many modes share it. */
+function contrastChecker({ config, report }: KindContext, file: string): ContrastCheck {
+  const measured = new Set<string>();
+  const declared = config.contrast.map(
+    (pair) => pair.map((name) => `--${name.replace(/^--/, '')}`) as [string, string],
+  );
+  return async (variables, declarations, modes) => {
+    const page = variables['--color-background'] ?? variables['--background'];
+    for (const pair of [...declared, ...conventionalPairs(variables)]) {
+      const [text, background] = pair.map((name) => variables[name]);
+      const key = [...pair, text, background].join('\0');
+      if (measured.has(key)) continue;
+      measured.add(key);
+      const ratio = text && background ? await contrastRatio(text, background, page) : undefined;
+      const at = declarations.get(pair[0])?.at ?? (() => ({ file }));
+      const name = `${pair.join(' on ')}${modes}`;
+      if (ratio && ratio < AA_RATIO) {
+        const shown = (Math.floor(ratio * 100) / 100).toFixed(2);
+        report.warning(at(), `${name} has a contrast of ${shown}:1, below the ${AA_RATIO}:1 of WCAG AA.`);
+      } else if (!ratio && declared.includes(pair)) {
+        report.warning(at(), `The contrast of ${name} cannot be measured: both must be colours of the theme.`);
+      }
+    }
+  };
+}
 
 /** Turns what a reader found into a theme blob. `file` stands for the theme in messages. */
 export async function buildTheme(
-  name: string,
   file: SourceFile,
   source: ThemeSource,
   context: KindContext,
-): Promise<Draft> {
-  const { report } = context;
+): Promise<Omit<Draft, 'name'>> {
   const theme: Theme = { format: 1, axes: source.axes, variables: {}, layers: [] };
   const bundle = createBundle(context);
+  const checkContrast = contrastChecker(context, file.path);
   const defined = new Set<string>();
-  const checkSize = (): void => {
-    const problem = sizeProblem(theme.axes, defined.size);
+  const checkSize = (variables: number): void => {
+    const problem = sizeProblem(theme.axes, variables);
     if (problem) throw new SourceError({ file: file.path }, problem);
   };
 
-  checkSize();
+  checkSize(0);
+  if (Object.hasOwn(theme.axes, '__proto__'))
+    throw new SourceError({ file: file.path }, 'An axis cannot be named __proto__.');
   for (const modes of combinations(theme.axes)) {
     const declarations = source.declarations(modes);
-    const variables = new Map<string, string>();
-    for (const [variable, declaration] of declarations) {
-      const value = /url\(/i.test(declaration.value)
-        ? await bundle.link(declaration)
-        : normalizeValue(declaration.value);
-      const problem = isVariableName(variable)
-        ? valueProblem(value)
-        : 'a name may hold only letters, digits and _ - . / %';
-      if (!problem) {
-        variables.set(variable, value);
-        defined.add(variable);
-      } else if (source.strict) report.error(declaration.at(), `${variable} cannot be used: ${problem}.`);
-      else report.warning(declaration.at(), `${variable} is left out: ${problem}.`);
-    }
-    checkSize();
+    checkSize(declarations.size);
+    const variables = await usableVariables(declarations, bundle, context.report, source.strict);
+    for (const name of variables.keys()) defined.add(name);
+    checkSize(defined.size);
     const problems: Problem[] = [];
-    expandAliases(variables, problems);
+    const resolved = expandAliases(variables, problems);
     for (const { variable = '', message } of problems) {
-      report.error(declarations.get(variable)?.at() ?? { file: file.path }, message);
+      context.report.error(declarations.get(variable)?.at() ?? { file: file.path }, message);
     }
+    await checkContrast(resolved, declarations, describeModes(theme.axes, modes));
     addCombination(theme, modes, variables);
   }
   for (const resource of source.resources ?? []) await bundle.add(resource.value, resource);
 
   const blob = context.addBlob(Buffer.from(JSON.stringify(theme)), 'application/json');
   return {
-    name,
     file: file.path,
     variant: bundle.uses.size ? { ...blob, uses: [...bundle.uses].sort() } : blob,
     references: bundle.references,

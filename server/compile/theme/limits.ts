@@ -12,3 +12,7 @@ export const MAX_VALUE_LENGTH = 100_000;
 export const MAX_THEME_LENGTH = 4_000_000;
 /** Groups and tokens that `$ref` and `$extends` may expand a theme's files to. */
 export const MAX_EXPANDED_NODES = 500_000;
+/** Sources that a resolver document's sets may expand to. */
+export const MAX_SOURCES = 10_000;
+/** Errors reported for one theme before its reading stops. */
+export const MAX_ERRORS = 100;

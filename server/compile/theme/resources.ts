@@ -14,7 +14,7 @@ export const resourceKind = ({ extension }: SourceFile): 'font' | 'image' | unde
 /** Whether an address is outside the source folder by its form: it has a scheme, or starts at a root or a fragment. */
 export const isExternal = (address: string): boolean => /^(?!freshcoat:)(?:[a-z][a-z\d+.-]*:|[/\\#]|$)/i.test(address);
 
-function decode(address: string): string {
+export function decodeAddress(address: string): string {
   try {
     return decodeURIComponent(address);
   } catch {
@@ -28,8 +28,8 @@ export interface Bundle {
   references: Reference[];
   /** Adds what `address` names: a file beside the declaration, or else a resource such as `image/hero`. */
   add(address: string, from: Declaration): Promise<ResourceId | undefined>;
-  /** The declaration's value with each url() of the source folder pointing at its resource. */
-  link(declaration: Declaration): Promise<string>;
+  /** The declaration's value with each url() of the source folder pointing at its resource, if all exist. */
+  link(declaration: Declaration): Promise<string | undefined>;
 }
 
 export function createBundle(context: KindContext): Bundle {
@@ -37,7 +37,7 @@ export function createBundle(context: KindContext): Bundle {
   const references: Reference[] = [];
 
   const find = async (address: string, from: Declaration): Promise<ResourceId | undefined> => {
-    const path = decode(address.replace(/[?#].*/s, ''));
+    const path = decodeAddress(address.replace(/[?#].*/s, ''));
     const file = address.startsWith('freshcoat:') ? undefined : await context.resolveFile(from.file, path);
     const kind = file && resourceKind(file);
     if (file && kind) return context.embed(kind, file);
@@ -48,7 +48,8 @@ export function createBundle(context: KindContext): Bundle {
       return id;
     }
     const cause = file ? 'is not an image or a font' : 'is not a file inside the source folder';
-    context.report.error(from.at(), `"${address}" ${cause}. Name a file beside the theme, image/NAME or font/NAME.`);
+    const message = `"${address}" ${cause}. Name a file beside the theme, image/NAME or font/NAME.`;
+    context.report[from.optional ? 'warning' : 'error'](from.at(), message);
     return undefined;
   };
 
@@ -69,7 +70,8 @@ export function createBundle(context: KindContext): Bundle {
         return address;
       });
       for (const address of links.keys()) {
-        const id = (await add(address, declaration)) ?? 'missing';
+        const id = await add(address, declaration);
+        if (!id) return undefined;
         links.set(address, `freshcoat:${id.split('/').map(encodeURIComponent).join('/')}`);
       }
       return normalizeValue(declaration.value, (address) => links.get(address) ?? address);

@@ -12,6 +12,10 @@ export interface Origin {
 /** One variable as a reader gives it: CSS text, with aliases as `var(--name)`. */
 export interface Declaration extends Origin {
   value: string;
+  /** Whether a url() that names no file only leaves the variable out. */
+  optional?: boolean;
+  /** The `{aliases}` that the value was written with, whose targets the reader checks itself. */
+  aliases?: string[];
 }
 
 export type Declarations = Map<string, Declaration>;
@@ -46,3 +50,6 @@ export function axisOver(named: string[]): Theme['axes'][string] {
   const base = find('dark') ? (find('light') ?? 'light') : find('light') ? 'dark' : 'default';
   return { values: [...new Set([base, ...named])], default: base };
 }
+
+export const NO_TOKENS =
+  'No tokens were found in this file. Remove it, or name its format under "formats" in freshcoat.json.';

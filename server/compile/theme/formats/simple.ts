@@ -1,5 +1,6 @@
 import type { Theme } from '../../../../shared/theme.ts';
-import { formatPlace, type Reporter } from '../../diagnostics.ts';
+import { formatPlace } from '../../diagnostics.ts';
+import type { KindContext } from '../../kind.ts';
 import { didYouMean } from '../../suggest.ts';
 import { axisOver, type Declaration, isObject, type JsonFile, originOf, type ThemeSource } from '../source.ts';
 
@@ -15,7 +16,6 @@ interface Entry extends Declaration {
   path: string[];
   /** Set where a mode gives `null`. */
   dropped: boolean;
-  aliases?: string[];
 }
 
 type Entries = Map<string, Entry>;
@@ -24,7 +24,7 @@ const variableOf = ([group = '', ...keys]: string[]): string =>
   `--${PREFIXES.get(group) ?? group}${keys.length ? '-' : ''}${keys.join('-')}`;
 
 /** Freshcoat's own form: groups of CSS values, and `modes` that override them. Later files override earlier ones. */
-export function readSimple(files: JsonFile[], report: Reporter): ThemeSource {
+export function readSimple(files: JsonFile[], { report }: KindContext): ThemeSource {
   const base: Entries = new Map();
   const overrides = new Map<string, Map<string, Entries>>();
   const resources: Declaration[] = [];

@@ -1,0 +1,85 @@
+import { type Place, SourceError } from '../diagnostics.ts';
+import { parseJson } from '../json.ts';
+import type { KindContext, SourceFile } from '../kind.ts';
+import { decodeSource } from '../text.ts';
+import { decodeAddress, isExternal } from './resources.ts';
+import { isObject, type JsonFile } from './source.ts';
+
+const JSON5_PARTS =
+  /\/\/.*|\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.)*"|'((?:[^'\\\n]|\\.)*)'|([\p{L}$_][\p{L}\w$]*)(?=\s*:)|([+-]?(?:0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?))|[\p{L}\w$]+/giu;
+
+/** Rewrites JSON5's bare keys, single quotes and loose numbers as JSON, keeping every line where it is. */
+const fromJson5 = (text: string): string =>
+  text.replace(JSON5_PARTS, (part, single?: string, key?: string, number?: string) => {
+    if (single !== undefined) return `"${single.replace(/\\.|"/g, (c) => ({ "\\'": "'", '"': '\\"' })[c] ?? c)}"`;
+    return key ? `"${key}"` : number ? String(Number(number)) : part;
+  });
+
+export async function readJson(file: SourceFile): Promise<JsonFile> {
+  const text = decodeSource(await file.read(), file.path);
+  return { file, ...parseJson(file.extension === '.json5' ? fromJson5(text) : text, file.path) };
+}
+
+/** A place in a JSON file. */
+export interface Location {
+  json: JsonFile;
+  path: string[];
+}
+
+export const valueAt = (root: unknown, path: string[]): unknown =>
+  path.reduce<unknown>(
+    (node, key) => (typeof node === 'object' && node && Object.hasOwn(node, key) ? Reflect.get(node, key) : undefined),
+    root,
+  );
+
+/** The files that a document's `$ref` and `$extends` name, as written. */
+export function filesNamedBy(node: unknown, found = new Set<string>()): Set<string> {
+  if (!isObject(node) && !Array.isArray(node)) return found;
+  for (const [key, child] of Object.entries(node)) {
+    if ((key === '$ref' || key === '$extends') && typeof child === 'string') {
+      const [address] = child.split('#');
+      if (address && address[0] !== '{' && !isExternal(address)) found.add(decodeAddress(address));
+    } else if (key !== '$extensions') filesNamedBy(child, found);
+  }
+  return found;
+}
+
+/** A theme's JSON files and all that they refer to, read beforehand so that following a reference needs no waiting. */
+export interface Documents {
+  /** The paths of the files that another file refers to. */
+  referred: Set<string>;
+  /** Where a reference written in `from` points. Nothing need be there. */
+  locate(reference: string, from: JsonFile, at: Place): Location;
+}
+
+export async function loadDocuments(roots: JsonFile[], context: KindContext): Promise<Documents> {
+  const loaded = new Map(roots.map((json) => [json.file.path, json]));
+  const links = new Map<string, JsonFile>();
+  const referred = new Set<string>();
+  for (const from of loaded.values()) {
+    for (const address of filesNamedBy(from.value)) {
+      const file = await context.resolveFile(from.file, address);
+      if (!file) continue;
+      const json = loaded.get(file.path) ?? (await readJson(file));
+      loaded.set(file.path, json);
+      links.set(`${from.file.path}\0${address}`, json);
+      if (json !== from) referred.add(file.path);
+    }
+  }
+  return {
+    referred,
+    locate(reference, from, at) {
+      const [address = '', pointer = ''] = reference.split(/#(.*)/s);
+      const json = address ? links.get(`${from.file.path}\0${decodeAddress(address)}`) : from;
+      if (!json) {
+        const cause = isExternal(address)
+          ? 'is not a relative path, and nothing is fetched. Copy the file into the theme'
+          : 'names no file inside the source folder';
+        throw new SourceError(at, `The reference "${reference}" ${cause}.`);
+      }
+      const steps = pointer.replace(/^\//, '');
+      const path = steps ? decodeAddress(steps).split('/') : [];
+      return { json, path: path.map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~')) };
+    },
+  };
+}

@@ -1,5 +1,4 @@
 import type { Logger } from 'pino';
-import { CertificateExpiredError } from '../access/keys.ts';
 import { Refusal } from '../refusal.ts';
 import { StoreUnavailableError } from '../store/engine.ts';
 
@@ -11,7 +10,6 @@ export const tooManyRequests = (retryAfter: number): Refusal =>
 /** The one place where an error becomes an answer. What was not foreseen goes to the log, and not to the caller. */
 export function asRefusal(thrown: unknown, log: Logger): Refusal {
   if (thrown instanceof Refusal) return thrown;
-  if (thrown instanceof CertificateExpiredError) return new Refusal(409, 'key-expired', thrown.message);
   if (thrown instanceof StoreUnavailableError) {
     const message = "The server can't reach its database. Try again when it is back.";
     return new Refusal(503, 'database-unavailable', message, { retryAfter: 5 });

@@ -40,6 +40,7 @@ const RULES: Record<Kind, Rule> = {
   font: { types: /^font\// },
   style: { types: /^text\/css\b/ },
   module: { types: /./ },
+  file: { types: /./ },
 };
 
 /** Holds uploaded resources to the rules that the compiler keeps, since whoever has a token can bypass the compiler. */

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Engine } from './engine.ts';
@@ -134,4 +135,10 @@ export async function openStore(options: StoreOptions): Promise<Store> {
       await engine.close();
     },
   };
+}
+
+/** Opens the store of a data folder that must already have one, for a command that would be wrong to make one. */
+export function openEmbeddedStore(dataDir: string): Promise<Store> {
+  if (existsSync(join(dataDir, DATABASE_FILE))) return openStore({ dataDir });
+  throw new Error(`${dataDir} is not a server's data folder: it has no ${DATABASE_FILE}.`);
 }

@@ -1,3 +1,87 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { DATA_FOLDER } from '../../data-folder.ts';
+import { LOG_LEVELS } from '../../options.ts';
+import { integerBetween } from '../output.ts';
+import { addRemoteOptions, channelOption, DEFAULT_PORT, parseName, parsePercent, parseReleaseId } from '../remote.ts';
 
-export function addReleasingCommands(_program: Command): void {}
+const commaList = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(',').filter(Boolean)];
+
+const databaseOption = (description: string): Option =>
+  new Option('--database <url>', description).env('FRESHCOAT_DATABASE');
+
+const expectOption = (): Option =>
+  new Option('--expect <release>', 'fail unless the channel still serves this release').argParser(parseReleaseId);
+
+/** Each action loads its own code, so that no command pays for another's. */
+export function addReleasingCommands(program: Command): void {
+  program
+    .command('serve')
+    .description('run the edge server; FRESHCOAT_TOKEN, if set, is its admin token')
+    .option('--port <number>', 'the port; 0 picks a free one', integerBetween(0, 65_535), DEFAULT_PORT)
+    .option('--host <address>', 'the address to bind; 0.0.0.0 for all', '127.0.0.1')
+    .option('--data <dir>', 'the folder for the embedded database and the keys', DATA_FOLDER)
+    .addOption(databaseOption('a postgres:// URL, to share one store with other nodes'))
+    .option('--allow-host <names>', 'names under which browsers may call routes that need a token', commaList)
+    .option('--trust-proxy <list>', 'proxies whose X-Forwarded-For is believed: addresses, ranges, loopback, private')
+    .option('--base-path <path>', 'put every route under this path')
+    .option('--site <dir>', 'also serve this folder of static files')
+    .option('--cache-mb <number>', 'memory for blobs that are ready to send', integerBetween(1, 1_000_000), 128)
+    .option(
+      '--drain-seconds <number>',
+      'the longest time over which a shutdown closes sockets',
+      integerBetween(0, 3600),
+      5,
+    )
+    .addOption(new Option('--log-level <level>', 'what to log on standard error').choices(LOG_LEVELS).default('info'))
+    .action(async (options) => (await import('./releasing/serve.ts')).serve(options));
+
+  const publish = program
+    .command('publish')
+    .description('compile a source folder, upload what the server lacks and move the channel to it')
+    .argument('[dir]', 'the source folder', '.')
+    .addOption(channelOption())
+    .option('--rollout <percent>', 'offer the release to this share of pages', parsePercent)
+    .option('-m, --message <text>', 'a note to keep with the release')
+    .option('--dry-run', 'show what would change, and change nothing')
+    .option('--strict', 'treat warnings as errors')
+    .addOption(expectOption());
+  addRemoteOptions(publish).action(async (dir, options) =>
+    (await import('./releasing/publish.ts')).publish(dir, options),
+  );
+
+  const releases = program
+    .command('releases')
+    .description("list an app's releases, newest first, and where each is served")
+    .option('--channel <name>', 'only the releases that this channel has served', parseName)
+    .option('--limit <number>', 'how many to list', integerBetween(1, 10_000), 100)
+    .option('--before <release>', 'list those older than this one', parseReleaseId);
+  addRemoteOptions(releases).action(async (options) => (await import('./releasing/history.ts')).releases(options));
+
+  const rollback = program
+    .command('rollback')
+    .description('move a channel back; each call without a release goes one step further')
+    .argument('[release]', 'the release to serve, such as r3', parseReleaseId)
+    .addOption(channelOption())
+    .option('-m, --message <text>', 'the reason, for the audit log')
+    .addOption(expectOption());
+  addRemoteOptions(rollback).action(async (to, options) =>
+    (await import('./releasing/history.ts')).rollback(to, options),
+  );
+
+  const exporting = program
+    .command('export')
+    .description('write a channel as static files that any CDN or web server can serve')
+    .argument('<dir>', 'the folder to write; exporting again updates it')
+    .addOption(channelOption())
+    .addOption(new Option('--data <dir>', "read a server's data folder instead of calling it").conflicts('server'));
+  addRemoteOptions(exporting).action(async (dir, options) =>
+    (await import('./releasing/export.ts')).exportChannel(dir, options),
+  );
+
+  program
+    .command('move')
+    .description('copy an embedded store, whole, into an empty PostgreSQL database')
+    .option('--data <dir>', "the stopped server's data folder", DATA_FOLDER)
+    .addOption(databaseOption('the postgres:// URL to copy into').makeOptionMandatory())
+    .action(async (options) => (await import('./releasing/move.ts')).move(options));
+}

@@ -1,0 +1,113 @@
+import type { Index } from '../../../../shared/release.ts';
+import type { CompiledBlob, CompiledRelease } from '../../../compile/kind.ts';
+import type { PublishResult } from '../../../releases/publish.ts';
+import { MAX_HASHES_AT_ONCE, MAX_MESSAGE_LENGTH } from '../../../releases/schemas.ts';
+import { encodeUpload, MAX_UPLOAD_BLOBS, UPLOAD_BATCH_BYTES } from '../../../releases/upload.ts';
+import { changedIndexes } from '../../../releases/walk.ts';
+import { inBatches, inChunks } from '../../../store/blobs.ts';
+import { compileOrFail, createProgress } from '../../compiling.ts';
+import { CommandError, countOf, printResult } from '../../output.ts';
+import { connect, type Remote, type RemoteOptions } from '../../remote.ts';
+
+const UPLOAD_LANES = 3;
+const MAX_REPAIRS = 50;
+
+interface Settings extends RemoteOptions {
+  channel: string;
+  rollout?: number;
+  message?: string;
+  dryRun?: boolean;
+  strict?: boolean;
+  expect?: string;
+}
+
+export interface Uploaded {
+  blobs: number;
+  bytes: number;
+}
+
+function blobOf(compiled: CompiledRelease, hash: string): CompiledBlob {
+  const blob = compiled.blob(hash);
+  if (!blob) throw new CommandError(`The server lacks blob ${hash}, which is not in the source folder either.`);
+  return blob;
+}
+
+/** Asks from the top down, so that an index that the server holds is never opened. Lists the leaves first. */
+async function findMissing(remote: Remote, compiled: CompiledRelease): Promise<string[]> {
+  async function ask(hashes: string[]): Promise<string[]> {
+    const lacking: string[] = [];
+    for (const chunk of inChunks([...new Set(hashes)], MAX_HASHES_AT_ONCE)) {
+      const path = `/v1/apps/${remote.app}/blobs/missing`;
+      lacking.push(...(await remote.request<{ missing: string[] }>('POST', path, { hashes: chunk })).missing);
+    }
+    return lacking;
+  }
+  const top = await ask([...changedIndexes(compiled.release).map(({ ref }) => ref.hash), compiled.ref.hash]);
+  const leaves: string[] = [];
+  for (const hash of top.filter((hash) => hash !== compiled.ref.hash)) {
+    const index: Index = JSON.parse(new TextDecoder().decode(await blobOf(compiled, hash).read()));
+    for (const variant of Object.values(index.resources).flat()) leaves.push(variant.hash);
+  }
+  return [...(await ask(leaves)), ...top];
+}
+
+/** Uploads what the server lacks of a release, and moves a channel to it. */
+export async function publishTo(
+  remote: Remote,
+  compiled: CompiledRelease,
+  { channel, message, rollout, expect, json }: Settings,
+): Promise<PublishResult & { uploaded: Uploaded }> {
+  const uploaded = { blobs: 0, bytes: 0 };
+  const progress = json ? undefined : createProgress();
+
+  async function upload(hashes: string[]): Promise<void> {
+    const total = uploaded.blobs + hashes.length;
+    const blobs = hashes.map((hash) => blobOf(compiled, hash));
+    const batches = inBatches(blobs, UPLOAD_BATCH_BYTES, MAX_UPLOAD_BLOBS);
+    const lane = async (): Promise<void> => {
+      for (let batch = batches.shift(); batch; batch = batches.shift()) {
+        const read = [];
+        for (const blob of batch) read.push({ hash: blob.hash, bytes: await blob.read() });
+        await remote.request('POST', `/v1/apps/${remote.app}/blobs`, encodeUpload(read));
+        uploaded.blobs += batch.length;
+        uploaded.bytes += batch.reduce((sum, { size }) => sum + size, 0);
+        progress?.('Uploading', uploaded.blobs, total);
+      }
+    };
+    await Promise.all(Array.from({ length: UPLOAD_LANES }, lane)).finally(() => batches.splice(0));
+  }
+
+  await upload(await findMissing(remote, compiled));
+  const body = { release: { hash: compiled.ref.hash, size: compiled.ref.size }, message, rollout, ifRelease: expect };
+  for (let repairs = 0; ; repairs++) {
+    try {
+      const path = `/v1/apps/${remote.app}/channels/${channel}/publish`;
+      return { ...(await remote.request<PublishResult>('POST', path, body)), uploaded };
+    } catch (error) {
+      // The server can hold an index without all that it names, after an interrupted upload or a gc. It says what.
+      if (!(error instanceof CommandError) || error.code !== 'missing-blobs' || repairs === MAX_REPAIRS) throw error;
+      await upload(error.details.missing as string[]);
+    }
+  }
+}
+
+export async function publish(dir: string, options: Settings): Promise<void> {
+  if ((options.message?.length ?? 0) > MAX_MESSAGE_LENGTH) {
+    throw new CommandError(`A message has at most ${MAX_MESSAGE_LENGTH} characters.`, { exitCode: 2 });
+  }
+  const { compiled, diagnostics } = await compileOrFail(dir, { json: options.json, strict: options.strict });
+  const remote = connect({ ...options, app: options.app ?? compiled.app });
+  const where = `${remote.app}/${options.channel}`;
+  if (options.dryRun) {
+    const missing = await findMissing(remote, compiled);
+    const text = `Dry run: publishing to ${where} would upload ${countOf(missing.length, 'blob')}.`;
+    return printResult(options, { ok: true, dryRun: true, diagnostics }, text);
+  }
+
+  const result = await publishTo(remote, compiled, options);
+  const { id, changed, rollout, uploaded } = result;
+  const share = rollout ? ` for ${rollout}% of pages` : '';
+  const sent = `Uploaded ${countOf(uploaded.blobs, 'blob')} (${uploaded.bytes.toLocaleString('en')} bytes).`;
+  const text = changed ? `Published ${id} to ${where}${share}. ${sent}` : `Unchanged: ${where} serves ${id}${share}.`;
+  printResult(options, { ok: true, ...result, diagnostics }, text);
+}

@@ -1,0 +1,47 @@
+import { resolve } from 'node:path';
+import { adminTokenFile } from '../../../access/secret-files.ts';
+import type { ServerOptions } from '../../../options.ts';
+import { createServer } from '../../../server.ts';
+import { CommandError, type OutputOptions, printNotice, printResult } from '../../output.ts';
+
+interface ServeOptions extends OutputOptions, Omit<ServerOptions, 'dataDir'> {
+  data: string;
+  allowHost?: string[];
+  cacheMb: number;
+  drainSeconds: number;
+}
+
+export function checkDatabaseUrl(database: string | undefined): void {
+  if (database === undefined || /^postgres(ql)?:\/\//.test(database)) return;
+  const message =
+    '--database takes a URL such as postgres://user:password@host/name. For the embedded store, use --data.';
+  throw new CommandError(message, { exitCode: 2 });
+}
+
+export async function serve(options: ServeOptions): Promise<void> {
+  const { data, allowHost, cacheMb, drainSeconds, ...settings } = options;
+  checkDatabaseUrl(settings.database);
+  const token = process.env.FRESHCOAT_TOKEN?.trim() || undefined;
+  const server = await createServer({
+    ...settings,
+    token,
+    dataDir: resolve(data),
+    allowedHosts: allowHost,
+    cacheBytes: cacheMb * 1024 * 1024,
+    drainMs: drainSeconds * 1000,
+  });
+
+  // The first signal drains. With the handlers gone, a second ends the process at once.
+  const stop = (): void => {
+    process.off('SIGINT', stop).off('SIGTERM', stop);
+    void server.close();
+  };
+  process.on('SIGINT', stop).on('SIGTERM', stop);
+
+  const { url, trust } = server;
+  const lines = [`Serving at ${url}`, `Pages connect with createClient(${JSON.stringify({ url, trust })})`];
+  printResult(options, { url, trust }, lines.join('\n'));
+  // The token itself is never printed, since logs are kept and shared.
+  const file = adminTokenFile(resolve(data)).replaceAll("'", "'\\''");
+  if (!token) printNotice(`To publish: export FRESHCOAT_SERVER=${url} FRESHCOAT_TOKEN=$(cat '${file}')`);
+}

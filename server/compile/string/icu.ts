@@ -28,6 +28,8 @@ const STYLES: Record<'number' | 'date' | 'time', Record<string, Options>> = {
 export interface IcuOptions {
   /** Keeps `<b>` as text. */
   ignoreTag?: boolean;
+  /** Keeps `#` as text. */
+  ignorePound?: boolean;
   warn?(message: string): void;
 }
 
@@ -56,7 +58,9 @@ function parseElements(text: string, locale: string, ignoreTag?: boolean): Messa
 }
 
 /** Compiles ICU message text. Throws `MessageError` if it is malformed. */
-export function compileIcu(text: string, locale = 'en', { ignoreTag, warn }: IcuOptions = {}): Message {
+export function compileIcu(text: string, locale = 'en', { ignoreTag, ignorePound, warn }: IcuOptions = {}): Message {
+  if (!/[{<']/.test(text)) return text;
+
   function convertAll(elements: MessageFormatElement[], depth: number, pound: Node): Message {
     if (depth > MAX_MESSAGE_DEPTH) throw new MessageError(`it nests deeper than the limit of ${MAX_MESSAGE_DEPTH}`);
     return joinNodes(elements.map((element) => convert(element, depth + 1, pound)));
@@ -67,7 +71,7 @@ export function compileIcu(text: string, locale = 'en', { ignoreTag, warn }: Icu
       case TYPE.literal:
         return element.value;
       case TYPE.pound:
-        return pound;
+        return ignorePound ? '#' : pound;
       case TYPE.argument:
         return ['value', element.value];
       case TYPE.tag:

@@ -6,6 +6,15 @@ export const MAX_MESSAGE_DEPTH = 32;
 /** A message that its format's own runtime would refuse. */
 export class MessageError extends Error {}
 
+const pluralRules = new Map<string, Intl.PluralRules>();
+
+export function pluralRulesOf(locale: string, ordinal = false): Intl.PluralRules {
+  const type = ordinal ? 'ordinal' : 'cardinal';
+  const rules = pluralRules.get(locale + type) ?? new Intl.PluralRules(locale, { type });
+  pluralRules.set(locale + type, rules);
+  return rules;
+}
+
 export const nodesOf = (message: Message): Node[] => (typeof message === 'string' ? [message] : message);
 
 /** The shortest form of a sequence of nodes: adjacent texts joined, and a lone text bare. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Message, StringTable } from '../../../shared/message.ts';
 import { MAX_MESSAGE_DEPTH, pluralStem } from './message.ts';
+import { isRecord } from './reader.ts';
 
 export const MAX_WIDTH = 256;
 
@@ -18,9 +19,6 @@ const formatSchema = z.strictObject({
   counts: z.boolean().optional(),
   source: z.string().optional(),
 });
-
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 // Walked by hand: a recursive schema has no limit on depth, and skips a key named `__proto__`.
 function isMessage(message: unknown, depth: number): boolean {
@@ -74,9 +72,13 @@ export function mergeTables(tables: [StringTable, ...StringTable[]]): StringTabl
   return { ...tables[0], suffixes: tables.some(({ suffixes }) => suffixes), messages: Object.fromEntries(entries) };
 }
 
-/** Every key that a caller can ask a table for: `friend_male_one` also answers to `friend_male` and `friend`. */
-export function tableKeys({ suffixes, messages }: StringTable): string[] {
-  const keys = Object.keys(messages);
-  if (!suffixes) return keys;
-  return [...new Set(keys.flatMap((key) => [key, pluralStem(key), pluralStem(key).replace(/(?<=.)_[^_.:]+$/, '')]))];
-}
+/** The keys that an i18next key serves: `friend_male_one` also answers to `friend_male` and `friend`. */
+export const answersTo = (key: string): string[] => [
+  key,
+  pluralStem(key),
+  pluralStem(key).replace(/(?<=.)_[^_.:]+$/, ''),
+];
+
+/** Every key that a caller can ask a table for. */
+export const tableKeys = ({ suffixes, messages }: StringTable): string[] =>
+  suffixes ? [...new Set(Object.keys(messages).flatMap(answersTo))] : Object.keys(messages);

@@ -1,0 +1,112 @@
+import { localeChain } from '../../../shared/locale.ts';
+import { type Reporter, SourceError } from '../diagnostics.ts';
+import { type JsonDocument, parseJson } from '../json.ts';
+import type { KindContext, SourceFile } from '../kind.ts';
+import { decodeSource } from '../text.ts';
+import { hasAndroidStrings, xmlEncoding } from './formats/android.ts';
+import { poCharset } from './formats/po.ts';
+import { ANDROID_FOLDER, canonicalLocale, type Location, locateAll } from './locate.ts';
+import { isRecord, type Sheet } from './reader.ts';
+
+const EXTENSIONS = ['.json', '.jsonc', '.json5', '.arb', '.po', '.pot', '.xml'];
+export const PLAIN_NAMESPACES = ['', 'translation', 'messages', 'strings'];
+
+/** Parsed files of the last compile with each configuration: while watching, most files have not changed. */
+const parsed = new WeakMap<object, Map<string, { text: string; json: JsonDocument }>>();
+
+function parseOnce(text: string, file: string, { config }: KindContext): JsonDocument {
+  const cache = parsed.get(config) ?? new Map();
+  parsed.set(config, cache);
+  if (cache.get(file)?.text !== text) cache.set(file, { text, json: parseJson(text, file) });
+  return cache.get(file).json;
+}
+
+/** The files that can hold strings. What belongs beside them, such as `.mo` files or Android's layouts, is no mistake. */
+function stringFiles(files: SourceFile[], report: Reporter): SourceFile[] {
+  const inValues = ({ relativePath }: SourceFile): boolean => ANDROID_FOLDER.test(relativePath);
+  const isAndroidTree = files.some((file) => file.extension === '.xml' && inValues(file));
+  const hasPo = files.some(({ extension }) => extension === '.po');
+  const otherAndroidFolder =
+    /(^|\/)(anim|animator|color|drawable|font|layout|menu|mipmap|navigation|raw|transition|xml)(-[^/]+)?\/[^/]+$/;
+  return files.filter((file) => {
+    if (isAndroidTree && otherAndroidFolder.test(file.relativePath)) return false;
+    if (EXTENSIONS.includes(file.extension)) return true;
+    if (!(file.extension === '.mo' && hasPo)) {
+      report.warning(
+        { file: file.path },
+        'This is skipped: strings are read from JSON, ARB, PO and Android XML files.',
+      );
+    }
+    return false;
+  });
+}
+
+function statedLocale(text: string, json: JsonDocument | undefined): string | undefined {
+  const stated = json ? (json.value as Record<string, unknown>)['@@locale'] : /^"Language: *([^\\"]+)/m.exec(text)?.[1];
+  return typeof stated === 'string' ? canonicalLocale(stated.trim()) : undefined;
+}
+
+type Unranked = Omit<Sheet, 'isDefault' | 'prefix'> & { namespace: string };
+
+async function readSheet(source: SourceFile, location: Location, context: KindContext): Promise<Unranked | undefined> {
+  const { path: file, extension } = source;
+  const isPo = extension.startsWith('.po');
+  const declared = isPo ? poCharset : extension === '.xml' ? xmlEncoding : undefined;
+  const text = decodeSource(await source.read(), file, declared);
+  if (extension === '.xml' && !hasAndroidStrings(text) && /<resources\b/.test(text)) return undefined;
+  if (location.unsupported) {
+    context.report.warning({ file }, `This is skipped: a page has no condition like "${location.unsupported}".`);
+    return undefined;
+  }
+  const json = declared ? undefined : parseOnce(text, file, context);
+  const isList = Array.isArray(json?.value) && json.value.every((item) => typeof item?.id === 'string');
+  if (json && !isRecord(json.value) && !isList) {
+    throw new SourceError({ file, line: 1 }, 'A file of strings must hold an object, such as { "title": "Hello" }.');
+  }
+
+  const stated = statedLocale(text, json);
+  const isTemplate = extension === '.pot';
+  const locale = isTemplate ? undefined : (location.locale ?? stated);
+  if (stated && locale && !localeChain(locale, [stated]).length) {
+    context.report.warning(
+      { file },
+      `The file says that it is in ${stated}, but its path says ${locale}, which is used.`,
+    );
+  }
+  let { namespace } = location;
+  // A template or a file that states its locale has a namespace only if translations in folders have that one too.
+  if (!location.locale && (isTemplate || stated)) namespace = `?${namespace.split('/').at(-1)}`;
+  else if (!locale && !PLAIN_NAMESPACES.includes(namespace)) {
+    throw new SourceError({ file }, 'Its path names no locale. Name it like en.json, app_en.json or en/common.json.');
+  }
+  const when = { locale: locale ?? context.config.defaultLocale, ...location.qualifiers };
+  return { file, text, json, when, namespace, isBase: !locale };
+}
+
+/** Decodes and places every file of strings, those of the default locale first. */
+export async function readSheets(context: KindContext, prefixOf: (namespace: string) => string): Promise<Sheet[]> {
+  const { report, config } = context;
+  const files = stringFiles(context.files, report);
+  const locations = locateAll(
+    files.map(({ relativePath }) => relativePath),
+    config.defaultLocale,
+  );
+  const sheets: Unranked[] = [];
+  for (const [place, file] of files.entries()) {
+    try {
+      const sheet = await readSheet(file, locations[place] as Location, context);
+      if (sheet) sheets.push(sheet);
+    } catch (error) {
+      if (!(error instanceof SourceError)) throw error;
+      report.error(error.at, error.message);
+    }
+  }
+  const [main] = localeChain(config.defaultLocale, [...new Set(sheets.map(({ when }) => when.locale))]);
+  const namespaces = new Set(sheets.map(({ namespace }) => namespace));
+  return sheets
+    .map(({ namespace, ...sheet }) => {
+      const settled = namespace.replace(/^\?(.*)/, (_, name) => (namespaces.has(name) ? name : ''));
+      return { ...sheet, prefix: prefixOf(settled), isDefault: sheet.when.locale === main };
+    })
+    .sort((a, b) => Number(b.isDefault) - Number(a.isDefault));
+}

@@ -100,10 +100,13 @@ export function createBlobs(options: BlobsOptions): Blobs {
         const [bytes, source] = await work;
         const replace = !shared && source !== 'kept';
         const entry = { hash, size: bytes.length, resource, usedAt, score };
-        remember(hash, bytes);
+        if (!score || heldBytes + size <= memoryBytes) remember(hash, bytes);
+        const succeeds = from === hash ? undefined : from;
         // A frame's blobs wait for the commit of their release, so that no write delays the switch.
-        const noted = note({ entry, bytes, replace, succeeds: carried ? from : undefined }, source === 'network');
+        const noted = note({ entry, bytes, replace, succeeds, carried }, source === 'network');
         if (noted) await noted;
+        if (score && !memory.has(hash) && !(await hashes()).includes(hash))
+          throw new FreshcoatError('storage', 'has no room');
         return bytes;
       } catch (thrown) {
         const { code = 'network', message, cause } = thrown as FreshcoatError;

@@ -13,8 +13,10 @@ export interface Change {
   bytes?: Bytes;
   /** Whatever body is stored is damaged or lost. */
   replace?: boolean;
-  /** The blob whose place in the order this one takes. */
+  /** The earlier version, which becomes the first to be evicted. */
   succeeds?: string;
+  /** This is no use: the blob takes the earlier version's place in the order. */
+  carried?: boolean;
 }
 
 export interface Write {
@@ -117,13 +119,14 @@ export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, f
     let { entry } = change;
     const stored = entries.get(entry.hash);
     const earlier = entries.get(change.succeeds as string);
-    if (earlier) {
-      entry = { ...entry, usedAt: earlier.usedAt, score: earlier.score };
-      save({ ...earlier, usedAt: 0 });
-    }
+    if (change.carried && earlier?.usedAt) entry = { ...entry, usedAt: earlier.usedAt, score: earlier.score };
     if (stored && change.replace) remove(stored);
     if (!stored || change.replace) arrivals.push({ ...change, entry });
     else if (rank(entry) > rank(stored)) save({ ...stored, usedAt: entry.usedAt, score: entry.score });
+  }
+  for (const { succeeds } of changes) {
+    const earlier = entries.get(succeeds as string);
+    if (earlier) save({ ...earlier, usedAt: 0 });
   }
 
   if (freeBytes) await evict(freeBytes < Infinity ? freeBytes : 0, Math.max(freeBytes, bytes * EVICTED_SHARE));
@@ -137,7 +140,8 @@ export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, f
     if (bytes + size > maxBytes) {
       await evict(
         bytes + size - maxBytes,
-        maxBytes * EVICTED_SHARE,
+        // An update takes the room of what it replaces and no more, or it would shrink what works offline.
+        succeeds ? 0 : maxBytes * EVICTED_SHARE,
         (other) => !pins?.has(other.hash) && (!score || !!succeeds || yieldsTo(other, score, usedAt)),
       );
     }

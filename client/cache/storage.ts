@@ -66,7 +66,7 @@ export function createStorage(options: BlobsOptions): Storage {
   }
 
   async function writeBatch(changes: Change[], records: typeof commits, freeBytes?: number): Promise<void> {
-    const arriving = changes.flatMap(({ entry, replace }) => (replace ? entry : []));
+    const arriving = changes.flatMap(({ entry, replace }) => (replace && !entry.score ? entry : []));
     const written = await transact(
       'readwrite',
       async (store) => {
@@ -76,7 +76,8 @@ export function createStorage(options: BlobsOptions): Storage {
         return write(store, { changes, maxBytes, inUse, freeBytes });
       },
       // In a transaction of its own: browsers count what one adds before what it removes.
-      async () => mayMakeRoom && !freeBytes && writeBatch([], [], sizeOf(arriving) + 1),
+      async () =>
+        mayMakeRoom && !freeBytes && (arriving.length || records.length) && writeBatch([], [], sizeOf(arriving) + 1),
     );
     // Freed space may take a while to count, and the whole cache should not go meanwhile.
     if (arriving.length) mayMakeRoom = !!written;

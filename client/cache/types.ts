@@ -66,7 +66,10 @@ export interface BlobRequest {
 
 /** Verified bytes by hash: from memory, IndexedDB, a delta or the server, in that order. */
 export interface Blobs {
-  /** Rejects with `offline`, `network`, `hash-mismatch` or `closed`. A failure is never remembered. */
+  /**
+   * Rejects with `offline`, `network`, `hash-mismatch` or `closed`, and a preload that can't be kept with `storage`.
+   * A failure is never remembered.
+   */
   get(ref: BlobRef, request?: BlobRequest): Promise<Bytes>;
   /** Records a use of a blob that the caller has no need to read again. */
   touch(ref: BlobRef, resource?: ResourceId): void;

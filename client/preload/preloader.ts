@@ -1,3 +1,4 @@
+import type { FreshcoatError } from '../../shared/errors.ts';
 import type { Kind, ResourceId } from '../../shared/release.ts';
 import { sizeOf, yieldsTo } from '../cache/ledger.ts';
 import type { Blobs } from '../cache/types.ts';
@@ -52,6 +53,12 @@ export function createPreloader(options: PreloaderOptions): Preloader {
   let route = globalThis.location?.pathname;
   let timer: ReturnType<typeof setTimeout> | undefined;
   let round = 0;
+  /** Storage has refused a preload, so more would be wasted. */
+  let noRoom = false;
+  /** Progress spans plans, for as long as something is loading. */
+  let loadedBytes = 0;
+  let startedBytes = 0;
+  let waitingBytes = 0;
 
   const pace = (): Pace => PACES[less && network.state() === '4g' ? '3g' : network.state()] ?? PACES['4g'];
   const mark = (item: PreloadItem, state: PreloadItem['state']): void => void outcomes.set(item.hash, state);
@@ -73,6 +80,29 @@ export function createPreloader(options: PreloaderOptions): Preloader {
     });
   }
 
+  async function fetchItem(item: PreloadItem): Promise<void> {
+    let left = item.size;
+    const advance = (bytes: number): void => {
+      loadedBytes += Math.min(left, bytes);
+      left -= Math.min(left, bytes);
+      onProgress({ task: 'preload', loadedBytes, totalBytes: startedBytes + waitingBytes });
+    };
+    waitingBytes -= left;
+    startedBytes += left;
+    mark(item, 'loading');
+    try {
+      await blobs.get(item, { ...item, onBytes: advance });
+      mark(item, 'done');
+    } catch (error) {
+      // The next plan tries again, and a load of the resource reports the error.
+      mark(item, 'failed');
+      if ((error as FreshcoatError).code === 'storage') noRoom = true;
+      startedBytes -= left;
+      left = 0;
+    }
+    advance(left);
+  }
+
   async function run(mine: number, from: View): Promise<void> {
     const planned = await planPreloads(from, { route, oftenUsed: oftenUsed(), floor: pace()[2], accepts });
     const held = await blobs.held();
@@ -85,35 +115,16 @@ export function createPreloader(options: PreloaderOptions): Preloader {
     }
     const absent = items.filter(({ hash }) => !outcomes.has(hash));
     const wanted = absent.length ? await fitting(absent) : [];
-    const progress = { loadedBytes: 0, totalBytes: sizeOf(wanted) };
-
-    const fetchItem = async (item: PreloadItem): Promise<void> => {
-      let left = item.size;
-      const report = (): void => onProgress({ task: 'preload', ...progress });
-      const advance = (bytes: number): void => {
-        progress.loadedBytes += Math.min(left, bytes);
-        left -= Math.min(left, bytes);
-        if (mine === round) report();
-      };
-      mark(item, 'loading');
-      try {
-        await blobs.get(item, { ...item, onBytes: advance });
-        mark(item, 'done');
-      } catch {
-        // The next plan tries again, and a load of the resource reports the error.
-        mark(item, 'failed');
-        progress.totalBytes -= left;
-        left = 0;
-      }
-      advance(left);
-    };
+    if (mine !== round) return;
+    if (!running.size) loadedBytes = startedBytes = 0;
+    waitingBytes = sizeOf(wanted);
 
     for (const item of wanted) {
       if (pace()[1]) await new Promise((resolve) => setTimeout(resolve, pace()[1]));
       while (running.size && running.size >= pace()[0]) await Promise.race(running);
       await blobs.idle();
       const [lanes, , floor] = pace();
-      if (mine !== round || !lanes || item.score < floor) return;
+      if (mine !== round || noRoom || !lanes || item.score < floor) return;
       const fetching = fetchItem(item).then(() => void running.delete(fetching));
       running.add(fetching);
     }

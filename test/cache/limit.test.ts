@@ -82,6 +82,17 @@ test('what another tab is using stays, until that tab closes or has long been de
   expect(await clear()).toEqual([]);
 });
 
+test('updates push out their own earlier versions, not what the visitor has used', async () => {
+  const resources = (version) => ({ ...fillers(9, 100 * KB), 'animation/b': filler(`b ${version}`, 50 * KB) });
+  const { page, origin } = await visit(resources(0), small);
+  await load(page, ...names(0, 9), 'b');
+  for (let version = 1; version < 12; version++) {
+    origin.publish(resources(version));
+    expect(await page.evaluate(() => fc.updates.check())).toEqual({ outcome: 'applied' });
+    expect(await cached(page)).toEqual(expect.arrayContaining([...names(0, 9), 'b']));
+  }
+});
+
 test('a lower limit holds from the next start', async () => {
   const { page, reload } = await visit(fillers(10, 100 * KB));
   await load(page, ...names(0, 10));

@@ -160,6 +160,17 @@ test('a failed preload is tried again by the next plan, not in a loop', async ()
   expect(origin.fetched).toHaveLength(2);
 });
 
+test('with no storage, preloading ends when memory is full, and leaves what was used', async () => {
+  const options = { ...preloading, cache: { memoryBytes: 350_000 } };
+  const release = { routes: { list: everything.routes['/'] } };
+  const { page, origin } = await visit(fillers(40, 100_000), { options, release, before: 'delete window.indexedDB' });
+  await load(page, 'a39');
+  await route(page, 'list');
+  await expect.poll(async () => `${await queue(page)}`).toSatisfy((all) => /failed/.test(all) && !/loading/.test(all));
+  expect(origin.fetched.length).toBeLessThan(12);
+  expect(await page.evaluate(() => fc.cache.missing())).not.toContain('animation/a39');
+});
+
 test('a route named after the path needs no call', async () => {
   const { page } = await visit(fillers(1), { release: everything, options: preloading });
   await expect.poll(() => cached(page)).toEqual(['a0']);

@@ -3,10 +3,11 @@ import type { Duplex } from 'node:stream';
 import type { LimitOptions } from './access/limits.ts';
 import type { CompiledRelease } from './compile/kind.ts';
 import type { PublishResult } from './releases/publish.ts';
+import type { OperationsOptions } from './upkeep/operations.ts';
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 
-export interface ServerOptions extends LimitOptions {
+export interface ServerOptions extends LimitOptions, OperationsOptions {
   /** The folder for the embedded database and the key files. It is made if need be. */
   dataDir: string;
   /** A `postgres://` URL, to share one store with other nodes. */

@@ -27,6 +27,7 @@ import { watchHeads } from './releases/heads.ts';
 import { type PublishRequest, type PublishResult, publishRelease } from './releases/publish.ts';
 import { releaseRoutes } from './releases/routes.ts';
 import { nameSchema, publishSettings } from './releases/schemas.ts';
+import { startOperations } from './upkeep/operations.ts';
 
 const settingsSchema = z.object({
   dataDir: z.string().min(1),
@@ -88,7 +89,9 @@ async function assemble(
     return result;
   }
 
-  const routes = withServiceRoutes(core, [...releaseRoutes(core, publish)], basePath, isDraining);
+  const operations = await startOperations(core, { sockets: hub.sockets, cache: cache.usage }, options);
+  closers.push(operations.close);
+  const routes = withServiceRoutes(core, [...releaseRoutes(core, publish), ...operations.routes], basePath, isDraining);
   const hosts = createHostRules(options.allowedHosts, options.listen !== false && isLoopback(host));
   const api = createApi(core, routes, hosts, async ({ req, env }) => {
     if (!options.fallback && !site) return undefined;

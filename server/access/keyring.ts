@@ -5,7 +5,9 @@ import { jwsSigner, type KeyPair, keyIdOf } from './key-pairs.ts';
 /** Making keyrings is pure, so that the server and a machine that holds the root offline do it alike. */
 
 export const DAY_MS = 86_400_000;
-export const CERTIFICATE_DAYS = 365;
+const CERTIFICATE_DAYS = 365;
+
+export const KEY_ACTIONS = ['rotate', 'renew', 'revoke', 'move-root'] as const;
 
 export interface KeyringChange {
   /** The public signing key to certify. */

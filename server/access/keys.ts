@@ -1,6 +1,8 @@
 import { createHmac } from 'node:crypto';
+import { sql } from 'kysely';
 import { type Certificate, type Envelope, type Head, JWS_TYPES, TRUST_PREFIXES } from '../../shared/head.ts';
 import { openJws } from '../../shared/trust.ts';
+import { Refusal } from '../refusal.ts';
 import { writeAudit } from '../store/audit.ts';
 import type { Store } from '../store/store.ts';
 import type { Sql } from '../store/tables.ts';
@@ -45,11 +47,6 @@ export interface Keys {
 /** Announced when the keys change. */
 export const KEYS_TOPIC = 'keys';
 
-/** The signing key's certificate has run out, and only the root can mend that. */
-export class CertificateExpiredError extends Error {
-  override name = 'CertificateExpiredError';
-}
-
 export const certificateOf = ({ chain, signing }: KeyState): Certificate =>
   lastKeyring(chain).certificates.find(({ key }) => key === signing.publicKey) as Certificate;
 
@@ -70,7 +67,9 @@ function signerFor(state: KeyState): Signer {
     },
     sign(head) {
       if (head.sequence > expiresAt) {
-        throw new CertificateExpiredError(
+        throw new Refusal(
+          409,
+          'key-expired',
           `The certificate of signing key ${id} ended on ${new Date(expiresAt).toISOString()}, so pages would refuse ` +
             'this head. Run `freshcoat keys renew --root FILE`.',
         );
@@ -133,10 +132,13 @@ export async function openKeys({ store, ...secrets }: SecretOptions & { store: S
     signer: async (tx) => (await load(tx)).signer,
     read: async (tx) => (await load(tx)).state,
     async save(tx, state) {
+      // SQLite would otherwise leave the old keys, a root that was just removed among them, in its free pages.
+      if (store.engine === 'sqlite') await sql`pragma secure_delete = on`.execute(tx);
       await tx
         .updateTable('keys')
         .set({ state: seal(dataKey, JSON.stringify(state)) })
         .execute();
+      if (store.engine === 'sqlite') await sql`pragma secure_delete = off`.execute(tx);
     },
     pseudonym: (text) => createHmac('sha256', pseudonymKey).update(text).digest('base64url').slice(0, 16),
   };

@@ -25,6 +25,7 @@ export interface LimitOptions {
 }
 
 export interface Limits {
+  trustsProxy: boolean;
   addressOf(request: IncomingMessage): string;
   /** Spends one from the address's allowance. Gives 0 to go ahead, or else the seconds to wait. */
   take(what: Rate, address: string): number;
@@ -83,6 +84,7 @@ export function createLimits({ trustProxy, limits }: LimitOptions = {}): Limits 
   const entries = Object.entries(rates).map(([name, perMinute]) => [name, buckets(perMinute)]);
   const spend: Record<Rate, ReturnType<typeof buckets>> = Object.fromEntries(entries);
   const refused = Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, 0])) as LimitSettings;
+  const proxies = [trustProxy ?? process.env.FRESHCOAT_TRUST_PROXY ?? ''].flat().join();
   const sockets = new Map<string, number>();
 
   function ask(what: Rate, address: string, cost: number): number {
@@ -92,7 +94,8 @@ export function createLimits({ trustProxy, limits }: LimitOptions = {}): Limits 
   }
 
   return {
-    addressOf: addressReader([trustProxy ?? process.env.FRESHCOAT_TRUST_PROXY ?? ''].flat().join()),
+    trustsProxy: !!proxies,
+    addressOf: addressReader(proxies),
     refused,
     take: (what, address) => ask(what, address, 1),
     blocked: (what, address) => ask(what, address, 0),

@@ -20,6 +20,8 @@ export interface Caller extends Scope {
 /** The process itself, as when an embedding program or `dev` publishes. */
 export const SERVER_CALLER: Caller = { name: 'server', role: 'admin' };
 
+export const GUARD_CALLER: Caller = { name: 'guard', role: 'admin' };
+
 /** Why the caller may not act in this role on this app and channel, or undefined if it may. */
 export function refusal(
   caller: Caller,

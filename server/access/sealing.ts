@@ -24,7 +24,7 @@ export interface WrappedKey {
 const KEY_BYTES = 32;
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
-const MIN_SECRET_LENGTH = 16;
+export const MIN_SECRET_LENGTH = 16;
 const SCRYPT = { N: 2 ** 15, r: 8, p: 1, maxmem: 64 * 2 ** 20 };
 
 export function seal(key: Buffer, plain: Buffer | string): string {
@@ -73,6 +73,9 @@ export async function wrapDataKey(dataKey: Buffer, options: SecretOptions): Prom
   return { ...recipe, sealed: seal(await derive(secret, recipe), dataKey) };
 }
 
+export const openWrappedKey = async (wrapped: WrappedKey, secret: string): Promise<Buffer | undefined> =>
+  unseal(await derive(secret, wrapped), wrapped.sealed);
+
 /** Tries each secret at hand. `outdated` says that the one that fitted is not the one in force. */
 export async function unwrapDataKey(
   wrapped: WrappedKey,
@@ -82,7 +85,7 @@ export async function unwrapDataKey(
   const secrets = [await configuredSecret(options), options.clusterToken, await readSecretFile(file)];
   const inForce = secrets.find(Boolean);
   for (const secret of [...secrets, process.env.FRESHCOAT_PREVIOUS_SECRET?.trim()]) {
-    const dataKey = secret && unseal(await derive(secret, wrapped), wrapped.sealed);
+    const dataKey = secret && (await openWrappedKey(wrapped, secret));
     if (dataKey) return { dataKey, outdated: secret !== inForce };
   }
   throw new Error(

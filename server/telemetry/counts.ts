@@ -1,3 +1,4 @@
+import { inChunks } from '../store/blobs.ts';
 import type { Sql } from '../store/tables.ts';
 
 /** One release on one channel. */
@@ -29,11 +30,6 @@ export class Counts extends Map<string, number> {
       .map(([bucket, count]): [number, number] => [Number(bucket), count])
       .sort(([a], [b]) => a - b);
   }
-}
-
-/** Splits rows so that no statement has more parameters than a database takes. */
-export function* inChunks<T>(rows: readonly T[], size = 500): Generator<T[]> {
-  for (let start = 0; start < rows.length; start += size) yield rows.slice(start, start + size);
 }
 
 export async function readCounts(sql: Sql, served: Served): Promise<Counts> {

@@ -1,6 +1,7 @@
 import type { ReportEvent } from '../../shared/report.ts';
+import { inChunks } from '../store/blobs.ts';
 import type { Sql } from '../store/tables.ts';
-import { addCounts, Counts, inChunks, readCounts, type Served } from './counts.ts';
+import { addCounts, Counts, readCounts, type Served } from './counts.ts';
 import type { GuardSettings } from './guard-settings.ts';
 import { bucketOf } from './histogram.ts';
 

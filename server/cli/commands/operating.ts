@@ -1,3 +1,17 @@
 import type { Command } from 'commander';
+import { addDiffCommand } from './operating/diff.ts';
+import { addKeysCommand } from './operating/keys.ts';
+import { addRolloutCommands } from './operating/rollouts.ts';
+import { addStatusCommands } from './operating/status.ts';
+import { addAuditCommand, addTokensCommand } from './operating/tokens.ts';
+import { addUpkeepCommands } from './operating/upkeep.ts';
 
-export function addOperatingCommands(_program: Command): void {}
+export function addOperatingCommands(program: Command): void {
+  addDiffCommand(program);
+  addRolloutCommands(program);
+  addStatusCommands(program);
+  addKeysCommand(program);
+  addTokensCommand(program);
+  addAuditCommand(program);
+  addUpkeepCommands(program);
+}

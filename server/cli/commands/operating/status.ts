@@ -1,0 +1,106 @@
+import { type Command, Option } from 'commander';
+import type { GuardSettings } from '../../../telemetry/guard-settings.ts';
+import type { ChannelStatus, Figures } from '../../../telemetry/status.ts';
+import { countOf, formatTable, integerBetween, printNotice, printResult } from '../../output.ts';
+import { connect, parsePercent, parseReleaseId } from '../../remote.ts';
+import { type ChannelOptions, channelCommand, channelUrl, formatBytes, formatTime, withQuery } from './calls.ts';
+
+const formatMs = (ms: number): string => (ms < 1000 ? `${ms} ms` : `${(ms / 1000).toFixed(1)} s`);
+
+const formatTiming = (timing: Figures['durationMs']): string =>
+  timing ? [timing.p50, timing.p95, timing.p99].map(formatMs).join(' / ') : '-';
+
+function formatStatus({ app, channel, connected, preload, releases, guardActions }: ChannelStatus): string {
+  const rows = releases.map((release) => {
+    const { id, state, percent, flagged, applied, failed, rolledBack, skipped } = release;
+    const share = (pages: number): string =>
+      pages ? `${pages} (${Math.round((pages * 100) / (applied + failed + rolledBack))}%)` : '0';
+    const label = `${state}${percent ? ` ${percent}%` : ''}${flagged ? ', flagged' : ''}`;
+    const outcomes = [applied, failed, rolledBack].map(share);
+    return [id, label, ...outcomes, skipped, formatTiming(release.durationMs), formatBytes(release.bytes)];
+  });
+  const notes = releases.flatMap(({ id, reasons, dropped }) => [
+    ...Object.entries(reasons).flatMap(([type, byReason]) => {
+      const listed = Object.entries(byReason).map(([reason, pages]) => `${reason} ${pages}`);
+      return listed.length ? `${id} ${type}s: ${listed.join(', ')}` : [];
+    }),
+    ...(dropped ? [`${id}: ${countOf(dropped, 'report')} past the cap, not counted`] : []),
+  ]);
+  return [
+    `${app}/${channel}: ${countOf(connected, 'page')} connected${preload === 'less' ? ', told to preload less' : ''}`,
+    formatTable([
+      ['release', 'state', 'applied', 'failed', 'rolled back', 'skipped', 'p50 / p95 / p99', 'fetched'],
+      ...rows,
+    ]),
+    notes.join('\n'),
+    guardActions.map(({ at, text }) => `${formatTime(at)}  ${text}`).join('\n'),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+/** Unlike a share of pages, a threshold may be 0. */
+const parseThreshold = (text: string): number => (/^0%?$/.test(text) ? 0 : parsePercent(text));
+
+async function status(release: string | undefined, options: ChannelOptions): Promise<void> {
+  const remote = connect(options);
+  const path = withQuery(channelUrl(remote, options.channel, 'status'), { release });
+  const result = await remote.request<ChannelStatus>('GET', path);
+  printResult(options, result, formatStatus(result));
+  for (const warning of result.warnings) printNotice(`warning: ${warning}`);
+}
+
+type GuardOptions = ChannelOptions &
+  Partial<Omit<GuardSettings, 'webhook'>> & {
+    webhook?: string | false;
+    on?: true;
+    off?: true;
+    reset?: true;
+    preload?: string;
+  };
+
+async function guard(options: GuardOptions): Promise<void> {
+  const remote = connect(options);
+  const { channel, on, off, reset, preload, minSample, maxPerAddress, minAddresses } = options;
+  const { maxFailurePercent, maxRollbackPercent, maxDownloadMs } = options;
+  const changes = {
+    ...{ reset, minSample, maxPerAddress, minAddresses, maxFailurePercent, maxRollbackPercent, maxDownloadMs },
+    enabled: off ? false : on,
+    webhook: options.webhook === false ? null : options.webhook,
+  };
+  const path = channelUrl(remote, channel, 'guard');
+  const changing = Object.values(changes).some((value) => value !== undefined);
+  const now = await (changing
+    ? remote.request<GuardSettings>('POST', path, changes)
+    : remote.request<GuardSettings>('GET', path));
+  if (preload) await remote.request('PUT', channelUrl(remote, channel, 'preload'), { preload });
+  const table = formatTable([
+    ['sample', `at least ${countOf(now.minSample, 'page')}, at most ${now.maxPerAddress} from one address`],
+    ['a fault', `must be reported from at least ${now.minAddresses} ${now.minAddresses > 1 ? 'addresses' : 'address'}`],
+    ['halt or withdraw', `failures over ${now.maxFailurePercent}%, or rollbacks over ${now.maxRollbackPercent}%`],
+    ['preload less', `mean download over ${formatMs(now.maxDownloadMs)}`],
+    ['webhook', now.webhook ?? 'none'],
+  ]);
+  printResult(options, now, `The guard of ${remote.app}/${channel} is ${now.enabled ? 'on' : 'off'}.\n${table}`);
+}
+
+export function addStatusCommands(program: Command): void {
+  channelCommand(program, 'status', 'show adoption, failure reasons and timings by release')
+    .argument('[release]', 'just this release', parseReleaseId)
+    .action(status);
+  const pages = integerBetween(1, 1_000_000);
+  channelCommand(program, 'guard', 'show or set when the server halts or withdraws a release by itself')
+    .addOption(new Option('--on', 'let the guard act').conflicts('off'))
+    .option('--off', 'only count reports')
+    .option('--min-sample <pages>', 'judge nothing before this many pages have reported', pages)
+    .option('--max-per-address <pages>', 'the most pages of one address in the sample', pages)
+    .option('--min-addresses <n>', 'the fewest addresses that must report a fault', pages)
+    .option('--max-failure-percent <percent>', 'act when more pages than this fail to update', parseThreshold)
+    .option('--max-rollback-percent <percent>', 'act when more pages than this roll back', parseThreshold)
+    .option('--max-download-ms <ms>', 'preload less when the mean download is longer', integerBetween(1, 86_400_000))
+    .option('--webhook <url>', 'post each action to this address')
+    .option('--no-webhook', 'post nothing')
+    .option('--reset', "return to the server's settings first")
+    .addOption(new Option('--preload <level>', 'set the hint to pages by hand').choices(['normal', 'less']))
+    .action(guard);
+}

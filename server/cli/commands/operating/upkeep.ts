@@ -1,0 +1,102 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { open, rename, rm, writeFile } from 'node:fs/promises';
+import { type Command, Option } from 'commander';
+import { type BackupHeader, verifyBackup } from '../../../upkeep/backup-file.ts';
+import type { Collected } from '../../../upkeep/gc.ts';
+import { CommandError, countOf, integerBetween, type OutputOptions, printResult } from '../../output.ts';
+import { connect, type RemoteOptions } from '../../remote.ts';
+import { formatBytes, formatTime, serverCommand } from './calls.ts';
+
+const passphrase = (): string | undefined => process.env.FRESHCOAT_PASSPHRASE || undefined;
+
+const summaryOf = ({ createdAt, trust, releases, blobs }: BackupHeader): object => ({
+  createdAt,
+  trust,
+  releases,
+  blobs,
+});
+
+const contentsOf = ({ releases, blobs }: BackupHeader): string =>
+  `${countOf(releases, 'release')} and ${countOf(blobs, 'blob')}`;
+
+async function gc(
+  options: RemoteOptions & { keep: number; days: number; grace: number; dryRun?: true },
+): Promise<void> {
+  const { keep, days, grace: graceMinutes, dryRun } = options;
+  const result = await connect(options).request<Collected>('POST', '/v1/gc', { keep, days, graceMinutes, dryRun });
+  const { releases, blobs, bytes, spared } = result;
+  const what = `${countOf(releases.length, 'release')} and ${countOf(blobs, 'blob')} (${formatBytes(bytes)})`;
+  const left = spared
+    ? ` ${countOf(spared, 'blob')} from the last ${countOf(graceMinutes, 'minute')} can go later.`
+    : '';
+  printResult(options, result, `${dryRun ? 'Would remove' : 'Removed'} ${what}.${left}`);
+}
+
+/** The file gets its name only once it is whole, so a failed backup never replaces a good one. */
+async function backup(file: string, options: RemoteOptions & { force?: true }): Promise<void> {
+  if (existsSync(file) && !options.force) throw new CommandError(`${file} exists. Add --force to replace it.`);
+  const remote = connect(options);
+  const draft = `${file}.${randomUUID().slice(0, 8)}.partial`;
+  const handle = await open(draft, 'wx', 0o600).catch((error: NodeJS.ErrnoException) => {
+    throw new CommandError(`${file} can't be written (${error.code}). Check that its folder exists.`);
+  });
+  try {
+    const response = await remote.open('POST', '/v1/backup', { passphrase: passphrase() });
+    let header: BackupHeader;
+    try {
+      await writeFile(handle, response);
+      await handle.sync();
+      header = await verifyBackup(draft);
+    } catch (error) {
+      const { syscall, code } = error as NodeJS.ErrnoException;
+      const cause = syscall ? `${file} can't be written (${code})` : "it was cut short: see the server's log";
+      throw new CommandError(`The backup failed, for ${cause}. Try again.`);
+    }
+    const { size: bytes } = await handle.stat();
+    await handle.close();
+    await rename(draft, file);
+    const keys = passphrase() ? 'Its keys need the passphrase.' : "It holds the server's keys: keep it secret.";
+    printResult(
+      options,
+      { file, bytes, ...summaryOf(header) },
+      `Wrote ${contentsOf(header)} to ${file} (${formatBytes(bytes)}). ${keys}`,
+    );
+  } finally {
+    await handle.close();
+    await rm(draft, { force: true });
+  }
+}
+
+async function restore(file: string, options: OutputOptions & { data: string; database?: string }): Promise<void> {
+  if (!existsSync(file)) throw new CommandError(`${file} does not exist.`);
+  const { restoreBackup } = await import('../../../upkeep/restore.ts');
+  const { data: dataDir, database } = options;
+  const clusterToken = (database && process.env.FRESHCOAT_TOKEN) || undefined;
+  const header = await restoreBackup(file, { dataDir, database, clusterToken, passphrase: passphrase() });
+  const next = 'Start `freshcoat serve` on it; open pages follow the next publish.';
+  printResult(
+    options,
+    summaryOf(header),
+    `Restored ${contentsOf(header)} as of ${formatTime(header.createdAt)}. ${next}`,
+  );
+}
+
+export function addUpkeepCommands(program: Command): void {
+  const whole = integerBetween(0, 1_000_000);
+  serverCommand(program, 'gc', 'remove old releases of every app, and the blobs that no release needs')
+    .option('--keep <n>', 'keep this many releases for each channel to roll back to', whole, 10)
+    .option('--days <n>', 'keep what was on offer in the last n days', whole, 30)
+    .option('--grace <minutes>', 'keep blobs that a publish touched this recently', whole, 60)
+    .option('--dry-run', 'only say what would go')
+    .action(gc);
+  serverCommand(program, 'backup <file>', 'save a running server, with its keys; FRESHCOAT_PASSPHRASE encrypts those')
+    .option('--force', 'replace the file if it exists')
+    .action(backup);
+  program
+    .command('restore <file>')
+    .description('fill an empty data folder or database from a backup')
+    .requiredOption('--data <dir>', 'the data folder, as "serve" will be given it')
+    .addOption(new Option('--database <url>', 'a PostgreSQL URL, in place of SQLite'))
+    .action(restore);
+}

@@ -1,0 +1,99 @@
+import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
+import { certificateOf } from '../access/keys.ts';
+import { type Caller, refusal } from '../access/scope.ts';
+import type { Core } from '../core.ts';
+import { listChannels } from '../releases/channels.ts';
+import { StoreUnavailableError } from '../store/engine.ts';
+import type { NodeFigures } from './presence.ts';
+import { channelStatus } from './status.ts';
+
+const OUTCOMES = {
+  started: 'started',
+  applied: 'applied',
+  failed: 'failed',
+  rolledBack: 'rolled_back',
+  skipped: 'skipped',
+};
+const QUANTILES = { p50: '0.5', p90: '0.9', p95: '0.95', p99: '0.99' };
+
+/** The process's own figures start observers that can't be stopped, so all servers in a process share them. */
+const processMetrics = new Registry();
+collectDefaultMetrics({ register: processMetrics });
+
+/** The Prometheus text for one scrape. It is built anew each time, so a withdrawn release leaves no stale series. */
+export async function scrape(core: Core, node: NodeFigures, caller: Caller): Promise<Response> {
+  const registers = [new Registry()];
+  const gauge = (name: string, help: string, ...labelNames: string[]): Gauge =>
+    new Gauge({ name: `freshcoat_${name}`, help, labelNames, registers });
+  const counter = (name: string, help: string, ...labelNames: string[]): Counter =>
+    new Counter({ name: `freshcoat_${name}_total`, help, labelNames, registers });
+  const visible = (target: { app: string; channel: string }): boolean => !refusal(caller, 'viewer', target);
+  const [ofChannel, ofRelease] = [
+    ['app', 'channel'],
+    ['app', 'channel', 'release'],
+  ];
+
+  const limited = counter('limited_requests', 'Requests that this node refused, by limit.', 'limit');
+  for (const [limit, total] of Object.entries(core.limits.refused)) limited.inc({ limit }, total);
+
+  gauge('cache_bytes', "What this node's memory cache holds.").set(node.cache().bytes);
+  gauge('cache_max_bytes', 'The most that it may hold.').set(node.cache().maxBytes);
+
+  const sockets = node.sockets();
+  const up = gauge('database_up', 'Whether this node could read the database.');
+  const open = gauge('sockets', 'Pages connected to this node.', ...ofChannel);
+  const moved = gauge('head_timestamp_seconds', 'When the head last moved.', ...ofChannel);
+  const share = gauge('rollout_percent', 'The share of pages that a rollout reaches.', ...ofRelease);
+  const flagged = gauge('release_flagged', 'Whether the guard has flagged the release.', ...ofRelease);
+  const pages = gauge('release_pages', 'Pages in the cluster, by outcome.', ...ofRelease, 'outcome');
+  const reasons = counter(
+    'release_reasons',
+    'Failures, rollbacks and skips, by reason.',
+    ...ofRelease,
+    'type',
+    'reason',
+  );
+  const bytes = counter('release_bytes', 'Bytes that pages downloaded to apply the release.', ...ofRelease);
+  const hits = counter('release_cache_hits', 'Blobs that pages had already.', ...ofRelease);
+  const timings = {
+    durationMs: gauge('update_seconds', 'From the head to activation.', ...ofRelease, 'quantile'),
+    downloadMs: gauge('download_seconds', 'The part of an update spent downloading.', ...ofRelease, 'quantile'),
+  };
+
+  const { db } = core.store;
+  try {
+    const { expiresAt } = certificateOf(await core.keys.read(db));
+    gauge('certificate_expiry_timestamp_seconds', 'When the signing key stops being accepted.').set(expiresAt / 1000);
+    // Sockets are listed by the channels that exist, so that no visitor can invent a label.
+    for (const { app, channel } of (await listChannels(db)).filter(visible)) {
+      const status = await channelStatus(core, { app, channel });
+      open.set({ app, channel }, sockets.find((held) => held.app === app && held.channel === channel)?.count ?? 0);
+      moved.set({ app, channel }, status.sequence / 1000);
+      for (const release of status.releases) {
+        const labels = { app, channel, release: release.id };
+        if (release.percent) share.set(labels, release.percent);
+        flagged.set(labels, Number(release.flagged));
+        bytes.inc(labels, release.bytes);
+        hits.inc(labels, release.cacheHits);
+        for (const [field, outcome] of Object.entries(OUTCOMES)) {
+          pages.set({ ...labels, outcome }, release[field as keyof typeof OUTCOMES]);
+        }
+        for (const [type, byReason] of Object.entries(release.reasons)) {
+          for (const [reason, total] of Object.entries(byReason)) reasons.inc({ ...labels, type, reason }, total);
+        }
+        for (const [field, metric] of Object.entries(timings)) {
+          const timing = release[field as keyof typeof timings];
+          for (const [name, quantile] of Object.entries(QUANTILES)) {
+            if (timing) metric.set({ ...labels, quantile }, timing[name as keyof typeof QUANTILES] / 1000);
+          }
+        }
+      }
+    }
+    up.set(1);
+  } catch (error) {
+    if (!(error instanceof StoreUnavailableError)) throw error;
+    up.set(0);
+  }
+  const all = Registry.merge([processMetrics, ...registers]);
+  return new Response(await all.metrics(), { headers: { 'content-type': all.contentType } });
+}

@@ -1,0 +1,152 @@
+import { setImmediate as breathe } from 'node:timers/promises';
+import type { Index, Release } from '../../shared/release.ts';
+import { DAY_MS } from '../access/keyring.ts';
+import type { Caller } from '../access/scope.ts';
+import type { Core } from '../core.ts';
+import { listChannels, releaseNumber } from '../releases/channels.ts';
+import { offersOf } from '../releases/state.ts';
+import { writeAudit } from '../store/audit.ts';
+import { inBatches, inChunks } from '../store/blobs.ts';
+import type { Sql } from '../store/tables.ts';
+
+export interface Retention {
+  /** Each channel keeps this many releases to roll back to. */
+  keep: number;
+  /** A release stays this long after it was last on offer, for the pages that still run it. */
+  days: number;
+  /** A blob stays this long after a publish sent it or asked for it. */
+  graceMinutes: number;
+  dryRun: boolean;
+}
+
+export interface Collected {
+  dryRun: boolean;
+  releases: { app: string; id: string }[];
+  blobs: number;
+  bytes: number;
+  /** Blobs that no release needs, but that a publish in progress might. */
+  spared: number;
+}
+
+const BYTES_IN_ONE_WRITE = 32 * 2 ** 20;
+
+type StoredRelease = { app: string; number: number; hash: string };
+
+const storedReleases = (sql: Sql): Promise<(StoredRelease & { created_at: number })[]> =>
+  sql.selectFrom('releases').select(['app', 'number', 'hash', 'created_at']).orderBy('app').orderBy('number').execute();
+
+async function expiredReleases(sql: Sql, { keep, days }: Retention): Promise<StoredRelease[]> {
+  const cutoff = Date.now() - days * DAY_MS;
+  const kept = new Set<string>();
+  for (const { app, state } of await listChannels(sql)) {
+    const ids = [...offersOf(state).map(({ id }) => id), ...[...new Set(state.previous)].slice(0, keep)];
+    for (const id of ids) kept.add(`${app} ${releaseNumber(id)}`);
+  }
+  const recent = await sql.selectFrom('offered').select(['app', 'number']).where('last_at', '>', cutoff).execute();
+  for (const { app, number } of recent) kept.add(`${app} ${number}`);
+  const releases = await storedReleases(sql);
+  return releases.filter(
+    ({ app, number, created_at }, place) =>
+      // An app's newest release stays, so that no number is ever given out twice.
+      releases[place + 1]?.app === app && created_at <= cutoff && !kept.has(`${app} ${number}`),
+  );
+}
+
+/** The blobs that releases need. Each release and index is read once, however many share it. */
+export class Marks {
+  readonly hashes = new Set<string>();
+  readonly #opened = new Set<string>();
+  readonly #core: Core;
+
+  constructor(core: Core) {
+    this.#core = core;
+  }
+
+  async #open<T>(hash: string, role: string, sql: Sql): Promise<T | undefined> {
+    if (this.#opened.has(role + hash)) return undefined;
+    this.#opened.add(role + hash);
+    this.hashes.add(hash);
+    await breathe();
+    return this.#core.blobs.readJson<T>(hash, sql);
+  }
+
+  async add(releases: readonly { hash: string }[], sql: Sql): Promise<void> {
+    for (const { hash } of releases) {
+      const release = await this.#open<Release>(hash, 'release', sql);
+      for (const ref of Object.values(release?.packages ?? {}).flatMap(({ indexes }) => Object.values(indexes))) {
+        const index = await this.#open<Index>(ref.hash, 'index', sql);
+        for (const variant of Object.values(index?.resources ?? {}).flat()) this.hashes.add(variant.hash);
+      }
+    }
+  }
+}
+
+async function removeReleases(tx: Sql, releases: StoredRelease[]): Promise<void> {
+  for (const app of new Set(releases.map((release) => release.app))) {
+    for (const numbers of inChunks(releases.filter((release) => release.app === app).map(({ number }) => number))) {
+      for (const table of ['releases', 'offered', 'report_counts', 'reporters', 'guard_actions'] as const) {
+        await tx.deleteFrom(table).where('app', '=', app).where('number', 'in', numbers).execute();
+      }
+    }
+  }
+}
+
+/**
+ * Removes the releases that retention lets go, then the blobs that no release needs. The long part, marking, takes no
+ * lock. Each deletion then marks, under the write lock, what was published meanwhile; and a publish checks under the
+ * same lock that its blobs exist. So no release can lose a blob, whatever the grace.
+ */
+export async function collectGarbage(core: Core, caller: Caller, retention: Retention): Promise<Collected> {
+  const { store } = core;
+  const { dryRun } = retention;
+  const cutoff = Date.now() - retention.graceMinutes * 60_000;
+  const expired = await store.write(async (tx) => {
+    const found = await expiredReleases(tx, retention);
+    if (dryRun) return found;
+    await removeReleases(tx, found);
+    await writeAudit(tx, {
+      actor: caller.name,
+      action: 'gc',
+      details: { ...retention, dryRun: undefined, releases: found.length },
+    });
+    return found;
+  });
+
+  const gone = new Set(expired.map(({ app, number }) => `${app} ${number}`));
+  const remaining = (await storedReleases(store.db)).filter(({ app, number }) => !gone.has(`${app} ${number}`));
+  const marks = new Marks(core);
+  await marks.add(remaining, store.db);
+
+  const releases = expired.map(({ app, number }) => ({ app, id: `r${number}` }));
+  const result: Collected = { dryRun, releases, blobs: 0, bytes: 0, spared: 0 };
+  for await (const page of pagesOfBlobs(store.db)) {
+    const unneeded = page.filter(({ hash }) => !marks.hashes.has(hash));
+    const old = unneeded.filter(({ touched_at }) => touched_at <= cutoff);
+    result.spared += unneeded.length - old.length;
+    for (const batch of inBatches(old, BYTES_IN_ONE_WRITE)) {
+      const removed = dryRun
+        ? batch
+        : await store.write(async (tx, announce) => {
+            await marks.add(await storedReleases(tx), tx);
+            const hashes = batch.map(({ hash }) => hash).filter((hash) => !marks.hashes.has(hash));
+            if (!hashes.length) return [];
+            announce('blobs');
+            const doomed = tx.deleteFrom('blobs').where('hash', 'in', hashes).where('touched_at', '<=', cutoff);
+            return doomed.returning('size').execute();
+          });
+      result.blobs += removed.length;
+      result.bytes += removed.reduce((sum, { size }) => sum + size, 0);
+    }
+  }
+  return result;
+}
+
+async function* pagesOfBlobs(sql: Sql): AsyncGenerator<{ hash: string; size: number; touched_at: number }[]> {
+  const query = sql.selectFrom('blobs').select(['hash', 'size', 'touched_at']).orderBy('hash').limit(2000);
+  for (let after: string | undefined = ''; after !== undefined; ) {
+    const page: { hash: string; size: number; touched_at: number }[] = await query.where('hash', '>', after).execute();
+    yield page;
+    await breathe();
+    after = page.at(-1)?.hash;
+  }
+}

@@ -70,6 +70,8 @@ export async function readFont(
     const unreadable = REQUIRED_TABLES.find((tag) => !font[tag]);
     if (unreadable) throw new Error(`its ${unreadable} table is missing or unreadable`);
     font.glyphForCodePoint(0x20);
+    // Subsetting may drop the names of the axes, and without this list the library then sees no axes at all.
+    (font.name as { records: Record<string, unknown> }).records.fontFeatures ??= {};
     // The library does not read every flavour of variable outlines, and colour fonts may have none.
     const { tables } = font.directory;
     const plainOutlines = (tables.glyf || tables['CFF ']) && !tables.COLR && !tables.sbix;

@@ -1,7 +1,9 @@
 import type { CompilerOptions } from '../compile/compiler.ts';
 import type { Diagnostic } from '../compile/diagnostics.ts';
 import type { CompiledRelease, KindContext } from '../compile/kind.ts';
-import { CommandError, countOf, type OutputOptions, printDiagnostics, printNotice } from './output.ts';
+import { CommandError, countOf, printDiagnostics, printNotice } from './output.ts';
+import { remoteRegistry } from './registry.ts';
+import type { RemoteOptions } from './remote.ts';
 
 /** Shows slow work on standard error: one line that rewrites itself on a terminal, else a line now and then. */
 export function createProgress(): KindContext['progress'] {
@@ -18,9 +20,6 @@ export function createProgress(): KindContext['progress'] {
   };
 }
 
-export const notAnApp = (dir: string): string =>
-  `${dir} is a package, not an app. Name the app's folder, or publish a shared package with "freshcoat packages publish".`;
-
 export function summarizeProblems(diagnostics: readonly Diagnostic[]): string {
   const count = (severity: Diagnostic['severity']): string =>
     countOf(diagnostics.filter((found) => found.severity === severity).length, severity);
@@ -33,14 +32,28 @@ export function summarizeProblems(diagnostics: readonly Diagnostic[]): string {
  */
 export async function compileOrFail(
   dir: string,
-  options: OutputOptions & CompilerOptions & { show?: Diagnostic['severity'][]; allowPackage?: boolean },
+  options: RemoteOptions & CompilerOptions & { show?: Diagnostic['severity'][] },
 ): Promise<{ compiled: CompiledRelease; diagnostics: Diagnostic[] }> {
   const { Compiler } = await import('../compile/compiler.ts');
-  const { json, strict, cacheDir, registry, only, show = ['error', 'warning'] } = options;
+  const {
+    json,
+    strict,
+    allowPackage,
+    cacheDir,
+    registry = remoteRegistry(options),
+    only,
+    show = ['error', 'warning'],
+  } = options;
   const onProgress = json ? undefined : createProgress();
-  const { compiled, diagnostics } = await new Compiler(dir, { strict, cacheDir, registry, only, onProgress }).compile();
+  const { compiled, diagnostics } = await new Compiler(dir, {
+    strict,
+    cacheDir,
+    registry,
+    only,
+    onProgress,
+    allowPackage,
+  }).compile();
   if (!json) printDiagnostics(diagnostics.filter(({ severity }) => show.includes(severity)));
-  if (compiled?.package && !options.allowPackage) throw new CommandError(notAnApp(dir), { code: 'not-an-app' });
   if (compiled) return { compiled, diagnostics };
   throw new CommandError(`${summarizeProblems(diagnostics)}.`, { code: 'invalid-source', details: { diagnostics } });
 }

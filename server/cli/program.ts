@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { addAuthoringCommands } from './commands/authoring.ts';
 import { addOperatingCommands } from './commands/operating.ts';
+import { addPackageCommands } from './commands/packages.ts';
 import { addReleasingCommands } from './commands/releasing.ts';
 import { addResolveCommands } from './commands/resolve.ts';
 import { addJsonOption, CommandError, printNotice, printResult } from './output.ts';
@@ -21,6 +22,7 @@ function createProgram(json: boolean): Command {
   addResolveCommands(program);
   addReleasingCommands(program);
   addOperatingCommands(program);
+  addPackageCommands(program);
   addJsonOption(program);
   return program;
 }

@@ -68,7 +68,8 @@ export class Assembly {
     const release: Release = { format: 1, defaultLocale: config.defaultLocale, locales: [], packages: {} };
     const counts: CompiledRelease['counts'] = {};
     const locales = new Set<string>();
-    const entries: [string, Package][] = [];
+    // Every release has an entry package, even one that only carries a package to a server.
+    const entries: [string, Package][] = [[ENTRY, { type: 'entry', indexes: {} }]];
     for (const node of releasedPackages(this.#project)) {
       const indexes: Package['indexes'] = {};
       let size = 0;

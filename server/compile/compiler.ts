@@ -30,16 +30,23 @@ export interface CompilerOptions extends CompileOptions {
   observe?(folder: string): void;
   /** Leaves the other kinds out, to look something up quickly. The result is not for publishing. */
   only?: Kind;
+  /** Lets the folder be one package instead of an app. */
+  allowPackage?: boolean;
 }
 
 /** One job for each kind, in the order of `KINDS`, and then one for a HarmonyOS `resources/` folder. */
 function createJobs(setting: JobSetting, only?: Kind): Job[] {
-  return KINDS.map(
+  const jobs = KINDS.map(
     (kind) =>
       new Job(setting, setting.folders[`${kind}s`] as string, async (context) => ({
         [kind]: only && kind !== only ? [] : await (await COMPILERS[kind]())(context),
       })),
   );
+  const harmony = new Job(setting, setting.folders.resources as string, async (context) => {
+    const files = context.files.filter(({ relativePath }) => !only || relativePath.split('/')[1] === 'element');
+    return (await import('./harmony/index.ts')).compileHarmony({ ...context, files });
+  });
+  return [...jobs, harmony];
 }
 
 function makeCacheFolder(root: string): string {
@@ -84,13 +91,23 @@ export class Compiler {
     return affected;
   }
 
+  /** The app that the settings name, whether or not the folder compiles. */
+  async app(): Promise<string> {
+    return (this.#loaded?.project ?? (await loadProject(new SourceTree(this.#tree.root)))).config.app;
+  }
+
   async compile(): Promise<CompileResult> {
     const { root } = this.#tree;
     this.#tree.refresh();
     this.#loaded ??= await this.#load();
     const { project, assembly, jobs } = this.#loaded;
     const refuse = (message: string): Diagnostic => ({ severity: 'error', file: root, message });
-    if (!project.packages.length) return { diagnostics: project.diagnostics };
+    const [top] = project.packages;
+    if (!top) return { diagnostics: project.diagnostics };
+    if (top.type !== 'entry' && !this.#options.allowPackage) {
+      const advice = 'Name the app\'s folder, or publish a shared package with "freshcoat packages publish".';
+      return { diagnostics: [refuse(`This folder is a package, not an app. ${advice}`)] };
+    }
 
     this.fileCount = [...jobs.values()].flat().reduce((sum, job) => sum + job.scan().files.length, 0);
     if (this.fileCount > MAX_RESOURCES) {

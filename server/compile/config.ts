@@ -19,6 +19,7 @@ export const pathsSchema = z.strictObject({
   fonts: path,
   styles: path,
   modules: path,
+  files: path,
   resources: path,
 });
 
@@ -53,6 +54,8 @@ export const configSchema = z.strictObject({
     )
     .default('default'),
   defaultLocale: localeSchema.default('en'),
+  /** A namespace of strings whose keys need no prefix. */
+  defaultNamespace: z.string().optional(),
   defaultTheme: z.string().optional(),
   paths: pathsSchema.extend({ packages: path }).default({}),
   /** Overrides detection: the format of the files whose path matches, where the pattern may end in `*`. */

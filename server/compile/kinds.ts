@@ -11,4 +11,5 @@ export const COMPILERS: Record<Kind, () => Promise<KindCompiler>> = {
   font: async () => (await import('./font/index.ts')).compileFonts,
   style: async () => (await import('./style/index.ts')).compileStyles,
   module: async () => (await import('./module/index.ts')).compileModules,
+  file: async () => (await import('./harmony/raw.ts')).compileFiles,
 };

@@ -9,7 +9,6 @@ import { manifestSchema, PACKAGE_NAME, type PackageNode } from './packages/manif
 import type { PackageRegistry } from './packages/published.ts';
 import { checkSettings, readSettings, SETTINGS_FILE, type Settings } from './settings.ts';
 import { type Inputs, isInside, noInputs, realPathOf, type SourceTree, statOf } from './source-tree.ts';
-import { closest } from './suggest.ts';
 
 export const FOLDER_NAMES = Object.keys(pathsSchema.shape);
 
@@ -91,14 +90,15 @@ class ProjectReader {
     const name = (isRoot && manifest.name) || folderName;
     if (!name.startsWith('npm:')) {
       if (!PACKAGE_NAME.test(name) || name === ENTRY) {
-        const rule = 'Use up to 64 letters, digits, ".", "_" and "-", and not "entry".';
+        const rule = 'Use up to 48 letters, digits, ".", "_" and "-", and not "entry".';
         this.report.error(placeOf([]), `"${name}" can't be a package's name. ${rule}`);
       } else if (manifest.name && manifest.name !== name) {
         this.report.error(placeOf(['name']), `The package's folder is named "${name}". Make the two agree.`);
       }
     }
     const { defaultLocale = this.config.defaultLocale, images = this.config.images } = manifest;
-    const config = { ...this.config, defaultLocale, images, formats: { ...this.config.formats, ...manifest.formats } };
+    const formats = { ...this.config.formats, ...manifest.formats };
+    const config = { ...this.config, defaultLocale, defaultNamespace: manifest.defaultNamespace, images, formats };
     if (isRoot) this.config = config;
     const source = { dir, config, folders: this.#folders(dir, FOLDER_NAMES, { value: manifest.paths, placeOf }) };
     return { name, type: type ?? 'shared', version, exports, routes, wants, dependencies: [], placeOf, source };
@@ -140,7 +140,8 @@ class ProjectReader {
     const folders = Object.fromEntries(
       names.map((name) => [name, resolve(dir, paths.value[name]?.replaceAll('\\', '/') ?? name)]),
     );
-    this.#allowed.push(dir, ...Object.values(folders));
+    // One file in place of a folder may name the files beside it.
+    this.#allowed.push(dir, ...Object.values(folders).map((path) => (statOf(path)?.isFile() ? dirname(path) : path)));
     for (const [name, path] of Object.entries(paths.value)) {
       this.#tree.depend(folders[name] as string, this.inputs);
       if (!statOf(folders[name] as string)) {
@@ -149,8 +150,8 @@ class ProjectReader {
     }
     const absent = names.filter((name) => !statOf(folders[name] as string));
     for (const name of this.#tree.subfolders(dir, noInputs(), createReporter([]))) {
-      const meant = Object.values(folders).includes(join(dir, name)) ? undefined : closest(name, absent);
-      if (!meant) continue;
+      const meant = absent.find((usual) => usual === name.toLowerCase().replace(/s?$/, 's'));
+      if (!meant || Object.values(folders).some((folder) => isInside(join(dir, name), folder))) continue;
       this.#tree.depend(join(dir, name), this.inputs);
       this.report.warning(
         { file: this.#tree.show(join(dir, name)) },

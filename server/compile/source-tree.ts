@@ -141,16 +141,16 @@ export class SourceTree {
     return stats?.isFile() ? this.#describe(path, real, base, stats) : undefined;
   }
 
-  /** Every source file under `folder`, sorted by path. A folder that does not exist has none. */
+  /** Every source file under `folder`, sorted by path. A missing folder has none, and a file stands for itself. */
   scan(folder: string, inputs: Inputs, report: Reporter): SourceFile[] {
     const files: SourceFile[] = [];
     const visit = (path: string, real: string, above: string[]): void => {
       const refuse = (message: string): void => report.error({ file: this.show(path) }, message);
       const stats = statSync(real);
-      if (stats.isFile() && above.length) {
-        files.push(this.#describe(path, real, folder, stats));
+      if (stats.isFile()) {
+        files.push(this.#describe(path, real, above.length ? folder : dirname(folder), stats));
       } else if (!stats.isDirectory()) {
-        refuse(above.length ? 'This is neither a file nor a folder. Remove it.' : 'This must be a folder.');
+        refuse('This is neither a file nor a folder. Remove it.');
       } else if (above.some((parent) => isInside(real, parent))) {
         refuse('This link leads back to a folder that holds it. Remove the link.');
       } else if (above.length > MAX_FOLDER_DEPTH) {

@@ -20,6 +20,8 @@ export interface WatchOptions extends CompileOptions {
 export interface SourceWatcher {
   /** Resolves after the first compile, and its publish if it had no errors. */
   ready: Promise<void>;
+  /** The app that the settings name. */
+  app(): Promise<string>;
   close(): Promise<void>;
 }
 
@@ -100,6 +102,7 @@ export function watchSource(dir: string, options: WatchOptions): SourceWatcher {
   schedule(true);
   return {
     ready: queue,
+    app: () => compiler.app(),
     async close() {
       closed = true;
       clearTimeout(timer);

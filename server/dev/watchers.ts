@@ -4,7 +4,7 @@ import { isInside } from '../compile/source-tree.ts';
 
 /**
  * Watches folders, never files: a file's watch dies with it when an editor saves by rename. Plain `fs.watch` reports
- * every write as it happens, where chokidar drops a change that comes within 50 ms of the last.
+ * every write as it happens, where chokidar holds back a quick second one, such as the write after a truncate.
  */
 export class FolderWatchers {
   #watchers = new Map<string, FSWatcher>();

@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { compileOrFail, describeCounts, summarizeProblems } from '../compiling.ts';
-import { type OutputOptions, printResult } from '../output.ts';
+import { integerBetween, printResult } from '../output.ts';
+import { addRegistryOptions } from '../registry.ts';
+import { DEFAULT_PORT, type RemoteOptions } from '../remote.ts';
 
-async function check(dir: string, options: OutputOptions & { strict?: boolean }): Promise<void> {
+async function check(dir: string, options: RemoteOptions & { strict?: boolean }): Promise<void> {
   const { compiled, diagnostics } = await compileOrFail(dir, {
     ...options,
     show: ['error', 'warning', 'note'],
@@ -15,9 +17,30 @@ async function check(dir: string, options: OutputOptions & { strict?: boolean })
 
 export function addAuthoringCommands(program: Command): void {
   program
+    .command('init')
+    .description('write a starter source folder, overwriting nothing, and print the lines to paste into a page')
+    .argument('[dir]', 'the folder to write', '.')
+    .action(async (dir, options) => (await import('./authoring/init.ts')).init(dir, options));
+
+  const dev = program
+    .command('dev')
+    .description('serve a source folder, and publish each save to open pages')
+    .argument('[dir]', 'the source folder', '.')
+    .option(
+      '--port <number>',
+      `the port; 0 picks a free one (default: the first free from ${DEFAULT_PORT})`,
+      integerBetween(0, 65_535),
+    )
+    .option('--host <address>', 'the address to bind; 0.0.0.0 for all', '127.0.0.1')
+    .option('--data <dir>', 'the folder for the database and the keys (default: .freshcoat in the source folder)')
+    .option('--site <dir>', 'also serve this folder of static files')
+    .option('--strict', 'treat warnings as errors');
+  addRegistryOptions(dev).action(async (dir, options) => (await import('./authoring/dev.ts')).dev(dir, options));
+
+  const checking = program
     .command('check')
     .description('compile a source folder and list every problem, publishing nothing')
     .argument('[dir]', 'the source folder', '.')
-    .option('--strict', 'treat warnings as errors')
-    .action(check);
+    .option('--strict', 'treat warnings as errors');
+  addRegistryOptions(checking).action(check);
 }

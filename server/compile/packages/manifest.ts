@@ -5,7 +5,7 @@ import type { Place } from '../diagnostics.ts';
 import type { JobResult } from '../job.ts';
 import type { Settings } from '../settings.ts';
 
-export const PACKAGE_NAME = /^\w[\w.-]{0,63}$/;
+export const PACKAGE_NAME = /^\w[\w.-]{0,47}$/;
 export const VERSION = /^(0|[1-9]\d{0,8})(\.(0|[1-9]\d{0,8})){2}$/;
 
 /** The `freshcoat.json` of a package. */
@@ -13,13 +13,14 @@ export const manifestSchema = z.strictObject({
   $schema: z.string().optional(),
   type: z.enum(['feature', 'shared', 'static']).optional(),
   /** Needed only where the folder's name is not the package's: in a repository of its own. */
-  name: z.string().regex(PACKAGE_NAME, 'use up to 64 letters, digits, ".", "_" and "-"').optional(),
+  name: z.string().regex(PACKAGE_NAME, 'use up to 48 letters, digits, ".", "_" and "-"').optional(),
   version: z.string().regex(VERSION, 'write a version as three numbers, such as "1.4.0"').optional(),
   dependencies: dependenciesSchema.default([]),
   exports: z.array(z.string()).default([]),
   routes: routesSchema.default({}),
   paths: pathsSchema.default({}),
   defaultLocale: localeSchema.optional(),
+  defaultNamespace: z.string().optional(),
   formats: configSchema.shape.formats.unwrap().optional(),
   images: configSchema.shape.images.unwrap().optional(),
 });

@@ -1,0 +1,71 @@
+import type { Diagnostic } from '../../../compile/diagnostics.ts';
+import { statOf } from '../../../compile/source-tree.ts';
+import { type DevServer, startDev } from '../../../dev/dev-server.ts';
+import { createProgress, describeCounts, summarizeProblems } from '../../compiling.ts';
+import { CommandError, printDiagnostics, printNotice, printResult } from '../../output.ts';
+import { remoteRegistry } from '../../registry.ts';
+import { DEFAULT_PORT, type RemoteOptions } from '../../remote.ts';
+import { pageSnippet } from './snippet.ts';
+
+/** Without `--port`, how many ports to try from the default upwards. */
+const PORTS_TO_TRY = 20;
+
+export interface DevCommandOptions extends RemoteOptions {
+  port?: number;
+  host?: string;
+  data?: string;
+  site?: string;
+  strict?: boolean;
+}
+
+export async function dev(dir: string, options: DevCommandOptions): Promise<void> {
+  const { host, site, strict, data: dataDir } = options;
+  for (const folder of site ? [dir, site] : [dir]) {
+    if (statOf(folder)?.isDirectory()) continue;
+    const advice = folder === dir ? ` "freshcoat init ${dir}" makes one.` : '';
+    throw new CommandError(`There is no folder ${folder}.${advice}`, { code: 'not-found' });
+  }
+
+  let broken = false;
+  function onDiagnostics(diagnostics: Diagnostic[]): void {
+    const wasBroken = broken;
+    broken = diagnostics.some(({ severity }) => severity === 'error');
+    printDiagnostics(diagnostics.filter(({ severity }) => severity === (broken ? 'error' : 'warning')));
+    if (broken) printNotice(`Not published: ${summarizeProblems(diagnostics)}. Pages keep the last good release.`);
+    else if (wasBroken) printNotice('No errors now.');
+  }
+
+  async function start(port: number): Promise<DevServer> {
+    try {
+      return await startDev(dir, {
+        server: { port, host, site, dataDir, token: process.env.FRESHCOAT_TOKEN?.trim() || undefined },
+        strict,
+        registry: remoteRegistry(options),
+        onProgress: createProgress(),
+        onDiagnostics,
+        onPublish: ({ id, changed }, compiled) =>
+          printNotice(`${changed ? 'Published' : 'Serving'} ${id}: ${describeCounts(compiled)}.`),
+        onError: ({ message }) => printNotice(`error: ${message}`),
+      });
+    } catch (error) {
+      const taken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
+      if (!taken || options.port !== undefined || port === DEFAULT_PORT + PORTS_TO_TRY) throw error;
+      printNotice(`Port ${port} is in use.`);
+      return start(port + 1);
+    }
+  }
+  const running = await start(options.port ?? DEFAULT_PORT);
+
+  // With the handlers gone, a second signal ends the process at once.
+  const stop = (): void => {
+    process.off('SIGINT', stop).off('SIGTERM', stop);
+    void running.close();
+  };
+  process.on('SIGINT', stop).on('SIGTERM', stop);
+
+  const { url, trust } = running.server;
+  const next = site
+    ? `Open ${url}/`
+    : `Serving at ${url}\nPaste this into a page:\n\n${pageSnippet(url, trust, await running.app())}\n`;
+  printResult(options, { url, trust }, `${next}\nWatching ${dir}: each save reaches every open page.`);
+}

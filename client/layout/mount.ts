@@ -1,0 +1,204 @@
+import { FreshcoatError } from '../../shared/errors.ts';
+import type { Layout } from '../../shared/layout.ts';
+import { ENTRY, formatId, own, parseId, type ResourceId } from '../../shared/release.ts';
+import type { Client, NameOf, View } from '../types.ts';
+import { type Expansion, expand } from './expand.ts';
+import { createIdentities } from './identity.ts';
+import { type Loaded, loadResource } from './loading.ts';
+import { registryOf } from './registry.ts';
+import { createRenderer } from './renderer.ts';
+import type { MountedLayout, MountOptions } from './types.ts';
+
+interface Prepared {
+  release: View['release'];
+  loaded: Loaded;
+}
+
+/** An image may be stretched this much before a wider rendition is fetched. */
+const STRETCH = 1.1;
+
+const mounts = new WeakMap<Element, MountedLayout>();
+
+const layoutsOf = (loaded: Loaded): Layout[] =>
+  [...loaded].flatMap(([id, value]) => (value && id.startsWith('layout/') ? (value as Layout) : []));
+
+/**
+ * Shows a layout inside an element, in place of what is there, and keeps it in step with each release.
+ *
+ * @example
+ * const cart = mount(fc, document.querySelector('#cart'), 'cart', {
+ *   data: { lines },
+ *   actions: { remove: ({ id }) => cart.update({ lines: (lines = lines.filter((line) => line.id !== id)) }) },
+ * });
+ */
+export function mount(
+  fc: Client,
+  container: Element,
+  name: NameOf<'layout'>,
+  options: MountOptions = {},
+): MountedLayout {
+  if (!(container instanceof Element))
+    throw new FreshcoatError('bad-options', `The layout ${name} needs an element to show in`);
+  mounts.get(container)?.unmount();
+  const { from = ENTRY } = options;
+  const root = formatId(parseId(`layout/${name}`, from));
+  const registry = registryOf(fc);
+  const identities = createIdentities();
+  /** The widest that each image has been asked for. It only grows, so no smaller copy is fetched after a larger. */
+  const widths = new Map<ResourceId, number>();
+  let data = options.data ?? {};
+  let current: Prepared | undefined;
+  /** The resources and refusals that the last expansion met. */
+  let seen = new Set<string>();
+  let loading = Promise.resolve();
+  let drawing = false;
+  let thrown: unknown[] = [];
+
+  const renderer = createRenderer({
+    container,
+    componentNamed: (wanted) => own(options.components, wanted) ?? registry.components.get(wanted)?.at(-1)?.component,
+    act(action, args, event) {
+      // Removing or refocusing a field fires events that are not the visitor's.
+      if (drawing && !(event instanceof CustomEvent)) return;
+      const handler = own(options.actions, action);
+      if (handler) handler(args, event);
+      else console.warn(new FreshcoatError('not-found', `${root} names the action "${action}", which the page lacks`));
+    },
+    guard(run) {
+      try {
+        run();
+      } catch (error) {
+        thrown.push(error);
+      }
+    },
+  });
+
+  const expandWith = (loaded: Loaded): Expansion => expand({ name, from }, data, loaded, identities.idOf);
+
+  async function prepare(view: View, degraded: (error: FreshcoatError) => void): Promise<Prepared> {
+    const loaded: Loaded = new Map();
+    // A new release must arrive whole. The one that is showing already does without what it can't get.
+    const canLack = (id: ResourceId, { code }: FreshcoatError): boolean =>
+      id !== root &&
+      (!current ||
+        current.release === view.release ||
+        code === 'not-found' ||
+        code === 'not-allowed' ||
+        (current.loaded.has(id) && !current.loaded.get(id)));
+    // Each round learns of what the layouts and branches of the last one name.
+    for (;;) {
+      const { needs, refused } = expandWith(loaded);
+      const missing = [...needs].filter(([id]) => !loaded.has(id));
+      if (!missing.length) {
+        const message = `${root} holds what a layout may not, which is left out: ${[...refused].join(', ')}`;
+        if (refused.size) degraded(Object.assign(new FreshcoatError('not-allowed', message), { resource: root }));
+        return { release: view.release, loaded };
+      }
+      await Promise.all(
+        missing.map(async ([id, need]) => {
+          const asked = widths.get(id) ?? 0;
+          if (id.startsWith('image/'))
+            widths.set(id, Math.max(asked, need.width) || container.clientWidth || innerWidth);
+          const value = await loadResource(view, id, need.from, widths.get(id)).catch((error) => {
+            if (!canLack(id, error)) throw error;
+            return void degraded(error);
+          });
+          loaded.set(id, value);
+        }),
+      );
+    }
+  }
+
+  /** Runs `work` with actions held off. Returns what components threw meanwhile. */
+  function changing(work: () => void): unknown[] {
+    drawing = true;
+    thrown = [];
+    try {
+      work();
+    } finally {
+      drawing = false;
+    }
+    return thrown;
+  }
+
+  const imageSizes = new ResizeObserver(() => {
+    let grown = false;
+    for (const { element, shown } of renderer.elements()) {
+      if (!shown?.image || element.clientWidth <= (widths.get(shown.image) ?? Infinity) * STRETCH) continue;
+      widths.set(shown.image, element.clientWidth);
+      grown = true;
+    }
+    if (grown) loading = binding.refresh();
+  });
+  let observed = new Set<Element>();
+
+  function draw({ children }: Expansion, edited: boolean): void {
+    const errors = changing(() => renderer.draw(children, edited));
+    const images = new Set<Element>(renderer.elements().flatMap(({ element, shown }) => (shown?.image ? element : [])));
+    for (const image of observed) if (!images.has(image)) imageSizes.unobserve(image);
+    for (const image of images) if (!observed.has(image)) imageSizes.observe(image);
+    observed = images;
+    if (errors.length) throw errors[0];
+  }
+
+  function apply(next: Prepared): void {
+    const before = current?.loaded ?? (new Map() as Loaded);
+    const edited = [...next.loaded].some(
+      ([id, value]) => id.startsWith('layout/') && before.get(id) && before.get(id) !== value,
+    );
+    if (edited) identities.carry(layoutsOf(before), layoutsOf(next.loaded));
+    current = next;
+    const expansion = expandWith(next.loaded);
+    seen = new Set([...expansion.needs.keys(), ...expansion.refused]);
+    // The data changed while this release was waiting for its turn.
+    if ([...expansion.needs.keys()].some((id) => !next.loaded.has(id)))
+      loading = Promise.resolve().then(binding.refresh);
+    draw(expansion, edited);
+  }
+
+  function swapComponents(): void {
+    if (drawing) {
+      queueMicrotask(swapComponents);
+      return;
+    }
+    const errors = changing(() => {
+      for (const element of renderer.elements()) element.updateComponent(true);
+    });
+    for (const error of errors) reportError(error);
+  }
+
+  const binding = fc.bind(prepare, apply);
+  registry.listeners.add(swapComponents);
+
+  const mounted: MountedLayout = {
+    ready: binding.ready,
+    async update(next) {
+      data = next;
+      // A component may ask for an update while it is being drawn.
+      if (drawing) await undefined;
+      if (mounts.get(container) !== mounted) return;
+      if (!current) return binding.refresh();
+      const { loaded } = current;
+      const expansion = expandWith(loaded);
+      const met = [...expansion.needs.keys(), ...expansion.refused];
+      // Also when it is loaded already: a release that is on its way must learn that it is needed.
+      if (met.some((id) => !seen.has(id))) loading = binding.refresh();
+      seen = new Set(met);
+      // A picture may follow its place, but without a layout or its text the page had better stay as it is.
+      const waits = [...expansion.needs.keys()].some((id) => /^(layout|string)\//.test(id) && !loaded.has(id));
+      if (!waits) draw(expansion, false);
+      return loading;
+    },
+    unmount() {
+      if (mounts.get(container) !== mounted) return;
+      if (drawing) return queueMicrotask(mounted.unmount);
+      mounts.delete(container);
+      registry.listeners.delete(swapComponents);
+      imageSizes.disconnect();
+      binding.stop();
+      if (current) for (const error of changing(() => renderer.draw([], false))) reportError(error);
+    },
+  };
+  mounts.set(container, mounted);
+  return mounted;
+}

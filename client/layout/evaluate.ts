@@ -74,10 +74,11 @@ export function evaluate(expression: Expression | undefined, around: Surrounding
     case '?':
       return value(expression[holds(value(expression[1])) ? 2 : 3]);
     case '&&':
+      // `false` and not the left side, so that `{count && 'full'}` never shows a 0.
+      return holds(value(expression[1])) && value(expression[2]);
     case '||': {
       const left = value(expression[1]);
-      if (holds(left)) return expression[0] === '&&' ? value(expression[2]) : left;
-      return expression[0] === '||' && value(expression[2]);
+      return holds(left) ? left : value(expression[2]);
     }
     case 'join':
       return expression[1].map((part) => display(value(part))).join('');

@@ -41,7 +41,7 @@ describe('expressions', () => {
     ["n == '3'", false],
     ["name < 'Bob'", true],
     ['!none', true],
-    ['none && 1', []],
+    ['zero && 1', false],
     ['list.length + name.length', 5],
     ['grid.0.1', 2],
     ["map['a b']", 7],

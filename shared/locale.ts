@@ -1,12 +1,18 @@
+/** Browsers ask for Norwegian as `nb` or as `no`, and files use either name. */
 const parse = (tag: string): Intl.Locale | undefined => {
   try {
-    return new Intl.Locale(tag.replace(/_/g, '-').replace(/-r([A-Z]{2})$/, '-$1'));
+    return new Intl.Locale(
+      tag
+        .replace(/_/g, '-')
+        .replace(/-r([A-Z]{2})$/, '-$1')
+        .replace(/^no\b/, 'nb'),
+    );
   } catch {
     return undefined;
   }
 };
 
-const SIBLING = 4;
+const SIBLING = 5;
 
 /**
  * The available locales that can serve `wanted`, best first: itself, then its parents. Language and script must
@@ -22,8 +28,10 @@ export function localeChain(wanted: string, available: readonly string[]): strin
     if (!want || !have || full?.language !== likely?.language || full?.script !== likely?.script) continue;
     let rank = have.region === likely?.region ? SIBLING : SIBLING + 1;
     if (have.baseName === want.baseName) rank = 0;
-    else if (!have.region) rank = have.script ? 2 : 3;
+    else if (!have.region) rank = have.script ? 3 : 4;
     else if (have.region === want.region) rank = 1;
+    // Latin American Spanish is the parent of every region's but Spain's.
+    else if (have.region === '419' && likely?.region !== 'ES') rank = 2;
     ranked.push([rank, tag]);
   }
   return ranked

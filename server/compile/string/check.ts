@@ -1,6 +1,6 @@
 import { localeChain } from '../../../shared/locale.ts';
 import type { Place, Reporter } from '../diagnostics.ts';
-import { PLURAL_CATEGORIES, pluralRulesOf, pluralStem, walkNodes } from './message.ts';
+import { MAX_MESSAGE_DEPTH, nodesOf, PLURAL_CATEGORIES, pluralRulesOf, pluralStem, walkNodes } from './message.ts';
 import { type Entry, type Localized, quoteKey } from './reader.ts';
 
 /** The entries that become one table. */
@@ -122,6 +122,31 @@ function* differingPlaceholders(units: Map<string, Unit>, base: Map<string, Unit
   }
 }
 
+/** A message that only includes others, such as an alias, is translated when they are. */
+const needsTranslation = ({ message, untranslatable }: Entry): boolean =>
+  !untranslatable && nodesOf(message).some((node) => (typeof node === 'string' ? node.trim() : node[0] !== 'message'));
+
+/** Messages that always include each other. One that passes values on may be a recursion that ends. */
+function* cycles({ entries }: Catalog): Generator<Finding> {
+  const done = new Set<string>();
+  function* visit(entry: Entry | undefined, chain: string[]): Generator<Finding> {
+    if (!entry || done.has(entry.key) || chain.length > MAX_MESSAGE_DEPTH) return;
+    const path = [...chain, entry.key];
+    if (chain.includes(entry.key)) {
+      yield [
+        entry.at,
+        `These strings include each other: ${path.slice(path.indexOf(entry.key)).map(quoteKey).join(' -> ')}.`,
+      ];
+      return;
+    }
+    for (const node of nodesOf(entry.message)) {
+      if (node[0] === 'message' && typeof node[1] === 'string' && !node[2]) yield* visit(entries.get(node[1]), path);
+    }
+    done.add(entry.key);
+  }
+  for (const entry of entries.values()) if (typeof entry.message !== 'string') yield* visit(entry, []);
+}
+
 /** Warns of missing keys, missing plural forms, and placeholders that differ from the default locale's. */
 export function checkCatalogs(catalogs: Catalog[], defaultLocale: string, report: Reporter): void {
   const plain = new Map(
@@ -146,6 +171,7 @@ export function checkCatalogs(catalogs: Catalog[], defaultLocale: string, report
       const rest = findings.length - MAX_WARNINGS;
       if (rest > 0) report.warning({ file }, `${rest} more strings in ${when.locale} ${what}.`);
     };
+    for (const [at, message] of cycles(catalog)) report[defaults.includes(catalog) ? 'error' : 'warning'](at, message);
     warnOf([...missingForms(catalog, plurals)], 'lack plural forms');
     if (defaults.includes(catalog) || !defaults.length) continue;
     warnOf([...differingPlaceholders(own, base, defaultLocale)], `have placeholders that differ from ${defaultLocale}`);
@@ -155,7 +181,7 @@ export function checkCatalogs(catalogs: Catalog[], defaultLocale: string, report
     if (plain.get(when.locale) !== catalog) continue;
     const chain = chainOf(when.locale).map((parent) => units.get(parent));
     const missing = [...base].filter(
-      ([key, { entry }]) => !entry.untranslatable && entry.message !== '' && !chain.some((it) => it?.has(key)),
+      ([key, { entry }]) => needsTranslation(entry) && !chain.some((it) => it?.has(key)),
     );
     if (missing.length) {
       const share = `${missing.length} of ${base.size} keys, which fall back to ${defaultLocale}`;

@@ -1,0 +1,80 @@
+import { expect, test } from 'vitest';
+import { newVisitor, openClient, serveSite, startClient } from '../support/browser.ts';
+import { startServer } from '../support/server.ts';
+
+const FILES = {
+  'strings/en.json': {
+    title: 'Shop',
+    bus: 'bus',
+    help: 'Help',
+    items: '{count, plural, one {# item} other {# items}}',
+    terms: 'Read <a>{what}</a>',
+  },
+  'strings/pt.json': { title: 'Loja', bus: 'autocarro' },
+  'strings/pt_BR.json': { bus: 'ônibus' },
+  'strings/zh_Hans.json': { title: '商店 (简)' },
+  'strings/zh_Hant.json': { title: '商店 (繁)' },
+  'strings/ar.json': { title: 'متجر' },
+  'strings/ru.json': { items: '{count, plural, one {# товар} few {# товара} many {# товаров} other {# товара}}' },
+};
+
+const texts = (page, ...keys) => page.evaluate((keys) => keys.map((key) => fc.strings.t(key, { count: 21 })), keys);
+const rootOf = (page) => page.evaluate(() => [document.documentElement.lang, document.documentElement.dir]);
+
+/** The locales of the string tables that a visitor downloads from now on. */
+function downloadsOf(visitor) {
+  const bodies = [];
+  visitor.on('response', (response) => bodies.push(response.text().catch(() => '')));
+  return async () =>
+    (await Promise.all(bodies)).flatMap((body) => /"locale":"([\w-]+)","messages"/.exec(body)?.[1] ?? []).sort();
+}
+
+test("a page negotiates the visitor's locale, falls back by key, and downloads only what it needs", async () => {
+  const server = await startServer();
+  await server.publishFiles(FILES);
+  const site = await serveSite();
+
+  const brazilian = await newVisitor({ locale: 'pt-BR' });
+  const downloads = downloadsOf(brazilian);
+  const page = await openClient(brazilian, site, server);
+  expect(await texts(page, 'bus', 'title', 'help', 'nothing')).toEqual(['ônibus', 'Loja', 'Help', 'nothing']);
+  expect(await rootOf(page)).toEqual(['pt-BR', 'ltr']);
+  expect(await downloads()).toEqual(['en', 'pt', 'pt-BR']);
+
+  expect(await texts(await openClient(await newVisitor({ locale: 'zh-TW' }), site, server), 'title')).toEqual([
+    '商店 (繁)',
+  ]);
+  const french = await openClient(await newVisitor({ locale: 'fr-FR' }), site, server);
+  expect([await texts(french, 'title'), await rootOf(french)]).toEqual([['Shop'], ['en', 'ltr']]);
+});
+
+test('the locale switches live and is remembered, and a release changes the text in place', async () => {
+  const server = await startServer();
+  await server.publishFiles(FILES);
+  const visitor = await newVisitor({ locale: 'en-US' });
+  const downloads = downloadsOf(visitor);
+  const page = await openClient(visitor, await serveSite(), server);
+  await page.evaluate(() => {
+    fc.strings.subscribe(({ t }) => {
+      document.body.textContent = t('title');
+    });
+  });
+  expect(await page.evaluate(() => fc.strings.parts('terms', { what: '<img>' }))).toEqual([
+    'Read ',
+    { tag: 'a', children: ['<img>'] },
+  ]);
+
+  await page.evaluate(() => fc.strings.setLocale('ru'));
+  expect(await texts(page, 'items')).toEqual(['21 товар']);
+  await page.evaluate(() => fc.strings.setLocale('ar'));
+  expect([await page.textContent('body'), await rootOf(page)]).toEqual(['متجر', ['ar', 'rtl']]);
+  expect(await texts(page, 'items')).toEqual(['21 items']);
+  expect(await downloads()).toEqual(['ar', 'en', 'ru']);
+
+  await server.publishFiles({ 'strings/ar.json': { title: 'سوق' } });
+  await expect.poll(() => page.textContent('body')).toBe('سوق');
+  await page.reload();
+  await startClient(page, server);
+  await expect.poll(() => texts(page, 'title')).toEqual(['سوق']);
+  expect(await page.evaluate('errors')).toEqual([]);
+});

@@ -3,7 +3,8 @@ import type { Context } from './context.ts';
 import type { Scene } from './selection.ts';
 import type { Stage } from './stage.ts';
 import type { Client, View } from './types.ts';
-import type { Lease } from './values.ts';
+import { totalSize } from './update/download.ts';
+import { hashesOf, type Lease } from './values.ts';
 
 /** How many bytes of results, such as object URLs, stay valid after `load` with nobody watching them. */
 const MAX_LOOSE_BYTES = 64 * 1024 * 1024;
@@ -47,9 +48,8 @@ export function createReader({ signal, network }: Context, stage: Stage, ready: 
         lease.end();
         return read(name, work);
       }
-      const values = [...lease.values];
-      const key = name + values.map(({ hash }) => hash);
-      const bytes = values.reduce((sum, { size }) => sum + size, 0);
+      const key = name + hashesOf(lease);
+      const bytes = totalSize([...lease.values]);
       release(key);
       for (const oldest of loose.keys()) {
         if (looseBytes + bytes <= MAX_LOOSE_BYTES) break;
@@ -94,7 +94,7 @@ export function createReader({ signal, network }: Context, stage: Stage, ready: 
       return value;
     },
     drop(hashes) {
-      for (const [key, [{ values }]] of loose) if ([...values].some(({ hash }) => hashes.has(hash))) release(key);
+      for (const [key, [lease]] of loose) if (hashesOf(lease).some((hash) => hashes.has(hash))) release(key);
     },
   };
 }

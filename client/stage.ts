@@ -5,7 +5,7 @@ import { readConditions, watchConditions } from './conditions.ts';
 import type { Context } from './context.ts';
 import type { Scene } from './selection.ts';
 import type { Binding, Prepare, View } from './types.ts';
-import { createPool, type Lease } from './values.ts';
+import { createPool, hashesOf, type Lease } from './values.ts';
 import { createView } from './view.ts';
 
 interface Bound {
@@ -44,6 +44,8 @@ export interface Stage {
    * failed `prepare` rejects and changes nothing. Resolves to the error of an `apply` that the release broke.
    */
   show(catalog: Catalog, strict: boolean, onSwitch: () => void): Promise<FreshcoatError | undefined>;
+  /** Loads what a start on this release would need, without showing it. Resolves to those blobs. */
+  rehearse(catalog: Catalog): Promise<string[]>;
   /** Reads the conditions again, and refreshes every binding if they have changed, or in any case with `force`. */
   recheck(force?: boolean): void;
   /** Tries again what failed for want of the network. */
@@ -218,6 +220,19 @@ export function createStage(
       return broke;
     },
 
+    async rehearse(catalog) {
+      const [through, lease] = view(sceneOf(catalog));
+      const fail = (error: FreshcoatError): never => {
+        throw error;
+      };
+      try {
+        await Promise.all([...bindings].map((bound) => bound.essential && bound.prepare(through, fail)));
+        return hashesOf(lease);
+      } finally {
+        lease.end();
+      }
+    },
+
     retry() {
       for (const bound of bindings) {
         if (bound.retry) refresh(bound);
@@ -226,8 +241,6 @@ export function createStage(
     },
 
     hashes: (essentialOnly) =>
-      [...bindings].flatMap(({ lease, essential }) =>
-        lease && (essential || !essentialOnly) ? [...lease.values].map(({ hash }) => hash) : [],
-      ),
+      [...bindings].flatMap(({ lease, essential }) => (lease && (essential || !essentialOnly) ? hashesOf(lease) : [])),
   };
 }

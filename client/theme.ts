@@ -13,7 +13,7 @@ import { chosenScheme } from './conditions.ts';
 import type { Context } from './context.ts';
 import { createListeners } from './listeners.ts';
 import { paint } from './paint.ts';
-import { createPreferences, type Preferences } from './preferences.ts';
+import { createPreferences, type Preferences, preferenceKey } from './preferences.ts';
 import type { Reader } from './resources.ts';
 import type { Stage } from './stage.ts';
 import type { Client, ThemeScope, ThemeState, Unsubscribe } from './types.ts';
@@ -40,6 +40,8 @@ export function createThemes(context: Context, stage: Stage, reader: Reader): Cl
     let current: ThemeState | undefined;
     let shown: unknown[] = [];
     let latestSet = 0;
+    /** The choice being shown was made, and stored, by another tab. */
+    let heard = false;
 
     const binding = stage.bind(
       async (view) => {
@@ -55,12 +57,14 @@ export function createThemes(context: Context, stage: Stage, reader: Reader): Cl
         return { name: name as string, names, modes, theme, scheme: view.conditions.scheme };
       },
       ({ name, names, modes: chosen, theme, scheme }) => {
+        const mine = !heard;
+        heard = false;
         if (theme === shown[0] && JSON.stringify([chosen, scheme, names]) === shown[1]) return;
         shown = [theme, JSON.stringify([chosen, scheme, names])];
         const [modes, variables, properties] = theme ? resolve(theme, chosen, scheme) : [{}, {}, {}];
         if (element) paint(element, properties);
-        if (element && isPage && element === document.documentElement) handOver(theme, chosen);
-        const next = theme && { name, modes, variables, axes: theme.axes, names };
+        if (element && isPage && mine && element === document.documentElement) handOver(theme, chosen);
+        const next = theme && { name, modes, variables, chosen, axes: theme.axes, names };
         const changed = JSON.stringify(next) !== JSON.stringify(current);
         if (changed) current = next;
         if (changed && next) listeners.call(next);
@@ -69,7 +73,11 @@ export function createThemes(context: Context, stage: Stage, reader: Reader): Cl
     );
     // A tab that hears of another's choice shows it and never writes it back.
     if (isPage) {
-      context.listen('storage', (event) => (event as StorageEvent).key?.endsWith(':theme') && binding.refresh());
+      context.listen('storage', (event) => {
+        if ((event as StorageEvent).key !== preferenceKey(context.scope, 'theme')) return;
+        heard = !!current;
+        binding.refresh();
+      });
       context.listen('pageshow', binding.refresh);
     }
 

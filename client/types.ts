@@ -143,6 +143,8 @@ export interface ThemeState {
   name: NameOf<'theme'>;
   modes: Modes;
   variables: ThemeVariables;
+  /** The modes that were set. An axis that follows the system, or its default, is absent. */
+  chosen: Modes;
   /** The values that each mode may take, and every theme of the release. */
   axes: Theme['axes'];
   names: NameOf<'theme'>[];

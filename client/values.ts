@@ -21,6 +21,8 @@ export interface Lease {
   end(): void;
 }
 
+export const hashesOf = ({ values }: Lease): string[] => [...values].map(({ hash }) => hash);
+
 /** Returns the maker of leases on one pool, in which each value is decoded once and disposed with its last holder. */
 export function createPool(): () => Lease {
   const pool = new Map<string, Value>();

@@ -1,6 +1,7 @@
-// Builds dist/: the Node side and the declarations with tsc, the files that the server gives to browsers with Vite.
+// Builds dist/: the modules and their declarations with tsc, the files that the server gives to browsers with Vite,
+// and the JSON Schemas.
 import { execFileSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -11,4 +12,8 @@ const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/pack
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 execFileSync(process.execPath, [tsc, '--noCheck'], { cwd: root, stdio: 'inherit' });
-if (existsSync(join(root, 'vite.config.ts'))) await (await createBuilder({ root, logLevel: 'warn' })).buildApp();
+await (await createBuilder({ root, logLevel: 'warn' })).buildApp();
+
+const { layoutJsonSchema } = await import('../dist/server/compile/layout/index.js');
+mkdirSync(join(root, 'dist/schemas'));
+writeFileSync(join(root, 'dist/schemas/layout.json'), JSON.stringify(layoutJsonSchema(), null, 2));

@@ -97,6 +97,7 @@ export async function activate(
   const bytes = await download(context, 'update', wanted);
   const downloadMs = now() - startedAt;
   if (mode === 'next-start') {
+    state.incoming.push(...(await stage.rehearse(catalog)));
     state.staged = offer.hash;
     return held(mode);
   }

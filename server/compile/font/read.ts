@@ -8,6 +8,13 @@ export const FONT_FORMATS = 'a WOFF2, WOFF, TTF or OTF font';
 
 type Descriptors = NonNullable<Variant['font']>;
 
+/** The library gives each table as a property, which its declarations leave out. */
+interface OpenFont extends Font, Record<string, unknown> {
+  directory: { tables: Record<string, unknown> };
+  name: { records: Record<string, unknown> };
+  fvar?: { axis: { axisTag: string; minValue: number; maxValue: number }[] };
+}
+
 /** Browsers refuse a font that lacks one of these. */
 const REQUIRED_TABLES = ['cmap', 'head', 'hhea', 'hmtx', 'maxp', 'name', 'OS/2', 'post'];
 /** The percentages that `usWidthClass` 1 to 9 stand for. */
@@ -16,8 +23,16 @@ const SAMPLED_GLYPHS = 200;
 
 const rounded = (value: number): number => Math.round(value * 100) / 100;
 
-function describe(font: Font): Descriptors {
-  const { wght, wdth, slnt } = font.variationAxes;
+/** The library's own list of axes fails on a font whose axis names were subsetted away. */
+function axesOf(font: OpenFont): Record<string, { min: number; max: number } | undefined> {
+  font.name.records.fontFeatures ??= {};
+  return Object.fromEntries(
+    font.fvar?.axis.map(({ axisTag, minValue, maxValue }) => [axisTag, { min: minValue, max: maxValue }]) ?? [],
+  );
+}
+
+function describe(font: OpenFont): Descriptors {
+  const { wght, wdth, slnt } = axesOf(font);
   const { usWeightClass, usWidthClass, fsSelection } = font['OS/2'];
   const range = (low: number, high: number, unit = ''): string => `${rounded(low)}${unit} ${rounded(high)}${unit}`;
   const cssWeight = (weight: number): number => Math.min(Math.max(weight, 1), 1000);
@@ -66,12 +81,10 @@ export async function readFont(
   const { create } = await import('fontkit');
   try {
     const suspect = checkTables(bytes, format);
-    const font = create(bytes) as Font & Record<string, unknown> & { directory: { tables: Record<string, unknown> } };
+    const font = create(bytes) as OpenFont;
     const unreadable = REQUIRED_TABLES.find((tag) => !font[tag]);
     if (unreadable) throw new Error(`its ${unreadable} table is missing or unreadable`);
     font.glyphForCodePoint(0x20);
-    // Subsetting may drop the names of the axes, and without this list the library then sees no axes at all.
-    (font.name as { records: Record<string, unknown> }).records.fontFeatures ??= {};
     // The library does not read every flavour of variable outlines, and colour fonts may have none.
     const { tables } = font.directory;
     const plainOutlines = (tables.glyf || tables['CFF ']) && !tables.COLR && !tables.sbix;

@@ -13,17 +13,19 @@ export interface Problem {
 
 /**
  * Resolves aliases as a page will, but within bounds, and checks what comes out: two harmless values can be joined
- * into a harmful one. A variable with a problem resolves to nothing, so that each problem is told once.
+ * into a harmful one. A problem is told once, and not again for each variable that uses it.
  */
 export function expandAliases(variables: Map<string, string>, problems: Problem[]): Variables {
   const resolved: Variables = {};
   const depths = new Map<string, number>();
+  const failed = new Set<string>();
   const chain: string[] = [];
   let total = 0;
 
   const expand = (name: string, value: string): string => {
     const fail = (message: string): string => {
       problems.push({ variable: name, message });
+      failed.add(name);
       return '';
     };
     const tooDeep = `${name} is in a chain of more than ${MAX_ALIAS_DEPTH} aliases.`;
@@ -36,11 +38,13 @@ export function expandAliases(variables: Map<string, string>, problems: Problem[
     chain.push(name);
     const text = value.replace(ALIAS, (alias, target: string) => {
       const found = resolve(target) ?? alias;
+      if (failed.has(target)) failed.add(name);
       depth = Math.max(depth, (depths.get(target) ?? 0) + 1);
       length += found.length - alias.length;
       return length > MAX_VALUE_LENGTH ? '' : found;
     });
     chain.pop();
+    if (failed.has(name)) return '';
     if (depth > MAX_ALIAS_DEPTH) return fail(tooDeep);
     depths.set(name, depth);
     if (length > MAX_VALUE_LENGTH) return fail(`${name} is longer than the limit of ${MAX_VALUE_LENGTH} characters.`);

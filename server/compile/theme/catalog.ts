@@ -3,7 +3,7 @@ import type { KindContext, SourceFile } from '../kind.ts';
 import { filesNamedBy, readJson } from './documents.ts';
 import { resourceKind } from './resources.ts';
 import type { JsonFile } from './source.ts';
-import { isResolver, survey } from './tokens/survey.ts';
+import { isAliased, isResolver, type Survey, survey } from './tokens/survey.ts';
 
 export const isJson = ({ extension }: SourceFile): boolean => /^\.(?:json[c5]?|tokens)$/.test(extension);
 export const isTopLevel = ({ relativePath }: SourceFile): boolean => !relativePath.includes('/');
@@ -23,12 +23,16 @@ async function peek(files: SourceFile[]): Promise<JsonFile[]> {
 /** Whether these are parts of one set of tokens: they use each other's tokens, or have none in common. */
 async function areParts(groups: SourceFile[][]): Promise<boolean> {
   const parts: { ids: Set<string>; aliases: string[]; refers: boolean }[] = [];
+  const withTokens: Survey[] = [];
+  const without: JsonFile[] = [];
   for (const files of groups) {
     const documents = await peek(files.filter(isJson));
     const surveys = documents.map(({ value }) => survey(value));
     if (files.some(({ path }) => /\/\$(?:themes|metadata)\.json$/.test(path))) return false;
     if (documents.some(({ value }) => isResolver(value))) return false;
-    if (surveys.some(({ hasTokens, hasSets }) => hasSets || !hasTokens)) return false;
+    if (surveys.some(({ hasSets }) => hasSets)) return false;
+    withTokens.push(...surveys.filter(({ hasTokens }) => hasTokens));
+    without.push(...documents.filter((_, index) => !surveys[index]?.hasTokens));
     if (!documents.length) continue;
     parts.push({
       ids: new Set(surveys.flatMap(({ ids }) => [...ids])),
@@ -36,6 +40,7 @@ async function areParts(groups: SourceFile[][]): Promise<boolean> {
       refers: documents.some(({ file, value }) => isTopLevel(file) && filesNamedBy(value).size),
     });
   }
+  if (without.some(({ value }) => !isAliased(value, withTokens))) return false;
   const ids = parts.flatMap((part) => [...part.ids]);
   const all = new Set(ids);
   const linked = parts.some((part) => part.refers || part.aliases.some((id) => !part.ids.has(id) && all.has(id)));

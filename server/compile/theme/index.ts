@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { matchesPattern } from '../../../shared/release.ts';
 import { type Diagnostic, type Place, type Reporter, SourceError } from '../diagnostics.ts';
 import type { Draft, KindCompiler, KindContext, SourceFile } from '../kind.ts';
@@ -8,7 +7,7 @@ import { catalogThemes, isJson, isTopLevel } from './catalog.ts';
 import { readJson } from './documents.ts';
 import { readSimple } from './formats/simple.ts';
 import { MAX_ERRORS } from './limits.ts';
-import { resourceKind } from './resources.ts';
+import { fontsAmong } from './fonts.ts';
 import { type JsonFile, NO_TOKENS, type ThemeSource } from './source.ts';
 import { isResolver, survey } from './tokens/survey.ts';
 
@@ -68,15 +67,8 @@ async function compileTheme(label: string, files: SourceFile[], outer: KindConte
   const report = onceEach(outer.report);
   const context = { ...outer, report };
   const [file, source] = await readTheme(files, context);
-  // A font in a theme's folder is named by its family in a value, so no url() points at it.
-  const fonts = files
-    .filter((font) => resourceKind(font) === 'font' && !source.resources?.length)
-    .map((font) => ({
-      file: font,
-      at: () => ({ file: font.path }),
-      value: encodeURIComponent(basename(font.absolutePath)),
-    }));
-  const draft = await buildTheme(file, { ...source, resources: [...(source.resources ?? []), ...fonts] }, context);
+  const resources = source.resources?.length ? source.resources : fontsAmong(files);
+  const draft = await buildTheme(file, { ...source, resources }, context);
   if (!draft.defines?.length && !report.failed()) report.error({ file: file.path, line: 1 }, NO_TOKENS);
   const { name, when } = parseName(`${label}.json`);
   return { ...draft, name, variant: when ? { ...draft.variant, when } : draft.variant };

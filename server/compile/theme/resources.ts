@@ -1,7 +1,7 @@
 import { parseId, type ResourceId } from '../../../shared/release.ts';
 import type { KindContext, Reference, SourceFile } from '../kind.ts';
 import type { Declaration } from './source.ts';
-import { normalizeValue } from './value.ts';
+import { addressesIn, normalizeValue } from './value.ts';
 
 const FILE_KINDS = [
   ['font', /^\.(?:woff2?|ttf|otf)$/],
@@ -65,11 +65,7 @@ export function createBundle(context: KindContext): Bundle {
     add,
     async link(declaration) {
       const links = new Map<string, string>();
-      normalizeValue(declaration.value, (address) => {
-        if (!isExternal(address)) links.set(address, '');
-        return address;
-      });
-      for (const address of links.keys()) {
+      for (const address of addressesIn(declaration.value).filter((address) => !isExternal(address))) {
         const id = await add(address, declaration);
         if (!id) return undefined;
         links.set(address, `freshcoat:${id.split('/').map(encodeURIComponent).join('/')}`);

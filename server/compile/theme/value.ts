@@ -77,3 +77,13 @@ export function normalizeValue(value: string, link: (address: string) => string 
     })
     .trim();
 }
+
+/** What each url() of a value points at. */
+export function addressesIn(value: string): string[] {
+  const addresses: string[] = [];
+  normalizeValue(value, (address) => {
+    addresses.push(address);
+    return address;
+  });
+  return addresses;
+}

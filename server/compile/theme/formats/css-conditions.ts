@@ -12,6 +12,9 @@ const SIMPLE_SELECTOR =
   /:(not|is|where|host)\(((?:[^()]|\([^()]*\))*)\)|(:root|:host|html|body|&|\*)|\.([\w-]+)|\[\s*([\w-]+)\s*(?:[~|*^$]?=\s*["']?([^\]"']*?)["']?(?:\s+i)?\s*)?\]|\s+|>/gy;
 const SCHEME = /^(?:(?:is|theme|mode|scheme|color-scheme)[-_]+)?(light|dark)(?:[-_]?(?:mode|theme|scheme))?$/i;
 
+/** The `data-` attributes that component libraries set on their own elements. */
+const COMPONENT_STATE = /^(?:state|slot|side|sidebar|align|orientation|placement|position|variant|active|selected|open)$/;
+
 const having = (axis: string, value: string): Condition => ({ when: { [axis]: value }, unless: [] });
 
 function inScheme(name: string): Condition | undefined {
@@ -30,11 +33,13 @@ export const combine = (a: Condition[], b: Condition[]): Condition[] => {
   return [...new Map(pairs.map((pair) => [JSON.stringify(pair), pair])).values()].slice(0, 256);
 };
 
-function attributeCondition(attribute: string, value: string | undefined): Condition {
+function attributeCondition(attribute: string, value: string | undefined, rooted: boolean): Condition | undefined {
   const axis = attribute.replace(/^data-/, '');
-  if (value === undefined || value === 'true')
-    return inScheme(axis) ?? (/theme|mode|scheme/.test(axis) && !value ? ALWAYS : having(axis, 'true'));
-  return inScheme(value) ?? (/^(?:auto|system|)$/.test(value) ? ALWAYS : having(axis, value));
+  const scheme = inScheme(value === undefined || value === 'true' ? axis : value);
+  if (scheme) return scheme;
+  if (/theme|mode|scheme/.test(axis)) return /^(?:auto|system|)$/.test(value ?? '') ? ALWAYS : having(axis, value as string);
+  const isMode = rooted || (value && axis !== attribute && !COMPONENT_STATE.test(axis));
+  return isMode ? having(axis, value || 'true') : undefined;
 }
 
 function compoundConditions(selector: string, onRoot: boolean): Condition[] | undefined {
@@ -45,7 +50,7 @@ function compoundConditions(selector: string, onRoot: boolean): Condition[] | un
     length += text.length;
     let next: Condition[] | undefined = [ALWAYS];
     if (pseudo) {
-      const listed = selectorConditions(inner, rooted || pseudo === 'not' || pseudo === 'host');
+      const listed = selectorConditions(inner, rooted || pseudo === 'host');
       const unless = listed?.map(({ when }) => when).filter((when) => Object.keys(when).length) ?? [];
       next = pseudo === 'not' ? [{ when: {}, unless }] : listed;
     } else if (className) {
@@ -53,9 +58,13 @@ function compoundConditions(selector: string, onRoot: boolean): Condition[] | un
       const theme = name?.[1] ?? name?.[2] ?? (rooted ? className : undefined);
       const condition = inScheme(className) ?? (theme && having('theme', theme));
       next = condition ? [condition] : undefined;
-    } else if (attribute) next = [attributeCondition(attribute, value)];
-    // After a space comes a descendant, whose class says nothing about the page.
-    else rooted = Boolean(root);
+    } else if (attribute) {
+      const condition = attributeCondition(attribute, value, rooted);
+      next = condition && [condition];
+    } else {
+      // After a space comes a descendant, whose class says nothing about the page.
+      rooted = Boolean(root);
+    }
     if (!next) return undefined;
     conditions = combine(conditions, next);
   }

@@ -3,9 +3,10 @@ import type { Modes } from '../../../../shared/theme.ts';
 import { SourceError } from '../../diagnostics.ts';
 import type { KindContext, SourceFile } from '../../kind.ts';
 import { decodeSource } from '../../text.ts';
+import { type Face, fontOfFace, withRealFamilies } from '../fonts.ts';
 import { isExternal } from '../resources.ts';
 import { axisOver, type Declaration, type Declarations, type Origin, type ThemeSource } from '../source.ts';
-import { normalizeValue, unescapeCss } from '../value.ts';
+import { addressesIn, unescapeCss } from '../value.ts';
 import { ALWAYS, atRuleConditions, type Condition, combine, selectorConditions } from './css-conditions.ts';
 
 interface Rule extends Declaration, Condition {
@@ -31,20 +32,11 @@ async function parseCss(file: SourceFile): Promise<Root> {
   }
 }
 
-function addressesIn(value: string): string[] {
-  const addresses: string[] = [];
-  normalizeValue(value, (address) => {
-    addresses.push(address);
-    return address;
-  });
-  return addresses;
-}
-
 /** CSS files of custom properties. Selectors such as `.dark` and `[data-theme="ocean"]` become modes. */
 export async function readCss(files: SourceFile[], context: KindContext): Promise<ThemeSource> {
   const { report } = context;
   const rules: Rule[] = [];
-  const resources: Declaration[] = [];
+  const faces: Face[] = [];
   const seen = new Set<string>();
   const originOf = (file: SourceFile, node: Node): Origin => ({
     file,
@@ -61,14 +53,9 @@ export async function readCss(files: SourceFile[], context: KindContext): Promis
     }
   };
 
-  const readFontFace = (file: SourceFile, node: AtRule): void => {
-    node.walkDecls('src', (source) => {
-      const addresses = addressesIn(source.value).filter(
-        (address) => !isExternal(address) && !/\.(?:eot|svg)/.test(address),
-      );
-      const value = addresses.find((address) => address.includes('.woff2')) ?? addresses[0];
-      if (value) resources.push({ ...originOf(file, source), value, optional: true });
-    });
+  const readFontFace = async (file: SourceFile, node: AtRule): Promise<void> => {
+    const face = await fontOfFace(node, originOf(file, node), context);
+    if (face) faces.push(face);
   };
 
   const readBlock = async (
@@ -95,7 +82,7 @@ export async function readCss(files: SourceFile[], context: KindContext): Promis
       }
       const name = node.type === 'atrule' ? node.name.toLowerCase() : '';
       if (node.type === 'atrule' && name === 'import') await readImport(file, node);
-      else if (node.type === 'atrule' && name === 'font-face') readFontFace(file, node);
+      else if (node.type === 'atrule' && name === 'font-face') await readFontFace(file, node);
       else if (node.type === 'atrule' && name === 'property') {
         node.walkDecls('initial-value', (initial) => add(initial, node.params, initial.value, TIERS.property));
       } else {
@@ -135,11 +122,12 @@ export async function readCss(files: SourceFile[], context: KindContext): Promis
     const values = [...modes];
     return [axis, hasBase || axis === 'scheme' ? axisOver(values) : { values, default: values[0] }];
   });
+  for (const rule of faces.length ? rules : []) rule.value = withRealFamilies(rule.value, faces);
   rules.sort((a, b) => a.rank - b.rank);
 
   return {
     axes: Object.fromEntries(axes),
-    resources,
+    resources: faces,
     declarations(modes) {
       const holds = (when: Modes): boolean => Object.entries(when).every(([axis, value]) => modes[axis] === value);
       const declarations: Declarations = new Map();

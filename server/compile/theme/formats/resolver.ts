@@ -6,7 +6,7 @@ import { MAX_ALIAS_DEPTH, MAX_SOURCES } from '../limits.ts';
 import { isObject, type JsonFile } from '../source.ts';
 import { type Reading, readSet } from '../tokens/read-set.ts';
 import type { Selection } from '../tokens/theme.ts';
-import type { TokenSet } from '../tokens/token.ts';
+import { hideSet, type TokenSet } from '../tokens/token.ts';
 
 const nodeAt = ({ json, path }: Location): unknown => valueAt(json.value, path);
 const below = ({ json, path }: Location, key: string | number): Location => ({ json, path: [...path, String(key)] });
@@ -19,6 +19,8 @@ export function readResolvers(resolvers: JsonFile[], reading: Reading): Selectio
   const axes = new Map<string, Theme['axes'][string]>();
   const steps: { axis?: string; context?: string; sets: TokenSet[] }[] = [];
   const read = new Map<string, TokenSet>();
+  const used = new Set<string>();
+  const unused: [set: Location, sources: Location][] = [];
   let sources = 0;
 
   /** An object and those that its `$ref` leads to, nearest first: a key beside a `$ref` overrides the target's. */
@@ -33,6 +35,7 @@ export function readResolvers(resolvers: JsonFile[], reading: Reading): Selectio
       throw problem(from, `The reference "${reference}" points at nothing.${advice}`);
     }
     checkEnds([...chain, from], target);
+    used.add(nameOf({ ...target, path: target.path.slice(0, 2) }));
     return follow(target, [...chain, from]);
   };
 
@@ -86,15 +89,24 @@ export function readResolvers(resolvers: JsonFile[], reading: Reading): Selectio
   for (const json of resolvers) {
     const order: Location = { json, path: ['resolutionOrder'] };
     for (const index of (nodeAt(order) as unknown[]).keys()) {
-      const chain = follow(below(order, index));
+      const item = below(order, index);
+      const chain = follow(item);
       const [contexts, list] = [field(chain, 'contexts'), field(chain, 'sources')];
       if (contexts) readModifier(chain, contexts);
       else if (list) steps.push({ sets: readSources(list, []) });
-      else if (chain.length > 1 && !chain[1]?.path.length)
-        steps.push({ sets: [readSet(below(order, index), reading)] });
-      else
-        throw problem(below(order, index), 'This is neither a set, with "sources", nor a modifier, with "contexts".');
+      else if (chain[1]?.path.length === 0) steps.push({ sets: [readSet(chain[1], reading)] });
+      else throw problem(item, 'This is neither a set, with "sources", nor a modifier, with "contexts".');
     }
+    for (const name of Object.keys(nodeAt({ json, path: ['sets'] }) ?? {})) {
+      const set: Location = { json, path: ['sets', name] };
+      const list = !used.has(nameOf(set)) && field(follow(set), 'sources');
+      if (list) unused.push([set, list]);
+    }
+  }
+  for (const [set, list] of unused.filter(([set]) => !used.has(nameOf(set)))) {
+    const message = `The set ${set.path[1]} is not in resolutionOrder, so it gives no variables. Aliases can still use it.`;
+    reading.report.warning(set.json.placeOf(set.path), message);
+    steps.unshift({ sets: readSources(list, []).map(hideSet) });
   }
   return {
     axes: Object.fromEntries(axes),

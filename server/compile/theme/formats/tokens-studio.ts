@@ -4,7 +4,7 @@ import { type Reporter, SourceError } from '../../diagnostics.ts';
 import { didYouMean } from '../../suggest.ts';
 import { type Location, valueAt } from '../documents.ts';
 import { type Selection, selectAll } from '../tokens/theme.ts';
-import type { TokenSet } from '../tokens/token.ts';
+import { hideSet, type TokenSet } from '../tokens/token.ts';
 
 const themesSchema = z.array(
   z.object({
@@ -65,11 +65,7 @@ export function selectStudioSets(source: StudioExport, report: Reporter): Select
         [...sets]
           .filter(([name]) => active.some(({ selectedTokenSets }) => selectedTokenSets[name] === status))
           .map(([, set]) => set);
-      const hide = (set: TokenSet): TokenSet => ({
-        ...set,
-        tokens: set.tokens.map((token) => ({ ...token, hidden: true })),
-      });
-      return [...withStatus('source').map(hide), ...withStatus('enabled')];
+      return [...withStatus('source').map(hideSet), ...withStatus('enabled')];
     },
   };
 }

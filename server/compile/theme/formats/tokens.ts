@@ -3,7 +3,7 @@ import type { KindContext } from '../../kind.ts';
 import { type Location, loadDocuments } from '../documents.ts';
 import { isObject, type JsonFile, NO_TOKENS, type ThemeSource } from '../source.ts';
 import { type Reading, readSet } from '../tokens/read-set.ts';
-import { isResolver, survey } from '../tokens/survey.ts';
+import { isAliased, isResolver, survey } from '../tokens/survey.ts';
 import { type Selection, schemeOf, selectAll, themeOfSets, warnOfOverrides } from '../tokens/theme.ts';
 import type { Dialect, TokenSet } from '../tokens/token.ts';
 import { readResolvers } from './resolver.ts';
@@ -47,6 +47,9 @@ export async function readTokens(files: JsonFile[], context: KindContext, stated
     );
   };
 
+  const yieldsTokens = (json: JsonFile, set: TokenSet): boolean =>
+    set.extensions.length > 0 || set.tokens.some(({ bare }) => !bare) || isAliased(json.value, found);
+
   const merged = (): Selection => {
     // A file that another refers to is a base for it, so it goes underneath.
     const isBase = ({ file }: JsonFile): boolean => documents.referred.has(file.path);
@@ -55,7 +58,7 @@ export async function readTokens(files: JsonFile[], context: KindContext, stated
     for (const json of [...files.filter(isBase), ...files.filter((json) => !isBase(json))]) {
       const set = readSet(whole(json), reading);
       if (isBase(json)) bases.add(set);
-      else if (!set.tokens.length && !set.extensions.length) report.error({ file: json.file.path, line: 1 }, NO_TOKENS);
+      else if (!yieldsTokens(json, set)) report.error({ file: json.file.path, line: 1 }, NO_TOKENS);
       const name = stemOf(json).replace(/\.tokens$/, '');
       sets.set(sets.has(name) ? json.file.relativePath : name, set);
     }

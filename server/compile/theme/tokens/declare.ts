@@ -88,6 +88,9 @@ export function declareTokens(tokens: Map<string, Token>, report: Reporter): Dec
     let written: Written | undefined;
     try {
       written = linkedOf(token);
+      if (token.dialect === 'dtcg' && evaluate(token).type === 'dimension' && Number(token.value)) {
+        report.warning(token.at(), 'Dimensions in this file have no unit, and are read as px.');
+      }
     } catch (error) {
       if (error instanceof NoCssForm) {
         report.warning(token.at(), `${token.id} has no CSS form and is left out: ${error.message}.`);

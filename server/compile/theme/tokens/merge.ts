@@ -47,8 +47,12 @@ export function mergeSets(sets: TokenSet[]): Map<string, Token> {
       const groups = new Set(Array.from(tokens.values(), ({ path }) => `{${path.slice(0, -1).join('.')}}`));
       throw new SourceError(at(), `${name} names no group or token.${didYouMean(`{${target.join('.')}}`, groups)}`);
     }
+    if (type && !types.has(group.join('.'))) types.set(group.join('.'), type);
     for (const token of tokens.values()) {
-      if (type && !token.groupType && isWithin(token.path, group)) tokens.set(token.id, { ...token, groupType: type });
+      if (token.groupType || !isWithin(token.path, group)) continue;
+      const counterpart = [...target, ...token.path.slice(group.length)];
+      const groupType = tokens.get(counterpart.join('.'))?.type ?? groupTypeOf(counterpart, types);
+      tokens.set(token.id, { ...token, groupType });
     }
     for (const { path: from, id: source, dialect } of inherited) {
       const path = [...group, ...from.slice(target.length)];

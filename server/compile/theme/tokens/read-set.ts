@@ -26,7 +26,7 @@ function isOlder(json: JsonFile): boolean {
  * it sees what later sets and modes override. One that leads elsewhere is copied in. `followed` says that the
  * caller has dealt with a `$ref` at the root.
  */
-export function readSet(root: Location, { documents, dialect, report }: Reading, { followed = false } = {}): TokenSet {
+export function readSet(root: Location, { documents, dialect }: Reading, { followed = false } = {}): TokenSet {
   const set: TokenSet = { tokens: [], types: new Map(), extensions: [] };
   const following: string[] = [];
   let nodes = 0;
@@ -118,8 +118,8 @@ export function readSet(root: Location, { documents, dialect, report }: Reading,
   const visit = (node: unknown, from: Location, path: string[]): void => {
     count(from);
     if (!isObject(node)) {
-      const message = `${path.join('.')} is not a token and is left out. Write it as { "$value": ... }.`;
-      if (path.length > 1) report.warning(from.json.placeOf(from.path), message);
+      const origin = originOf(from.json, from.path);
+      set.tokens.push({ ...origin, path, id: path.join('.'), value: node, node: {}, dialect, hidden: true, bare: true });
       return;
     }
     const key = '$value' in node ? '$value' : isOlder(from.json) && isOlderToken(node) ? 'value' : undefined;

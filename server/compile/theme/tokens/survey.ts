@@ -27,6 +27,10 @@ function declaredSets({ $themes, $metadata }: JsonObject): unknown[] {
 
 export const isResolver = (value: unknown): boolean => isObject(value) && Array.isArray(value.resolutionOrder);
 
+/** Whether the surveyed files have aliases into this one. That is how a file of bare values belongs to a theme. */
+export const isAliased = (document: unknown, surveys: Survey[]): boolean =>
+  isObject(document) && surveys.some(({ aliases }) => aliases.some((id) => (id.split('.')[0] as string) in document));
+
 export function survey(document: unknown): Survey {
   const root = isObject(document) ? document : {};
   const paths: string[][] = [];

@@ -41,7 +41,12 @@ const axisOfMode = (mode: string): string => (/^(?:light|dark)/i.test(mode) ? 's
 /** The theme that selected token sets make, with the modes that Cobalt and Terrazzo write in `$extensions.mode`. */
 export function themeOfSets({ axes, all, select }: Selection, report: Reporter): ThemeSource {
   const named = new Map<string, Set<string>>();
-  for (const token of all.flatMap((set) => set.tokens)) {
+  const written = all.flatMap((set) => set.tokens);
+  const aliases = written.some(({ bare }) => bare) ? JSON.stringify(written.map(({ value }) => value)) : '';
+  for (const token of written) {
+    if (token.bare && token.path.length > 1 && token.dialect !== 'style-dictionary' && !aliases.includes(`{${token.id}`)) {
+      report.warning(token.at(), `${token.id} is not a token and is left out. Write it as { "$value": ... }.`);
+    }
     const extension = unappliedExtension(token);
     if (extension) report.warning(token.at(), `${token.id} has ${extension}, which is not applied to its value.`);
     for (const [mode] of ownModes(token)) {
@@ -97,7 +102,7 @@ export function warnOfOverrides(sets: TokenSet[], report: Reporter): void {
   for (const token of sets.flatMap((set) => set.tokens)) {
     const earlier = seen.get(token.id);
     seen.set(token.id, token);
-    if (!earlier || earlier.file === token.file || JSON.stringify(earlier.value) === JSON.stringify(token.value))
+    if (!earlier || token.bare || earlier.file === token.file || JSON.stringify(earlier.value) === JSON.stringify(token.value))
       continue;
     report.warning(token.at(), `${token.id} replaces a different value at ${formatPlace(earlier.at())}.`);
   }

@@ -16,6 +16,8 @@ export interface Token extends Origin {
   dialect: Dialect;
   /** Aliases can use it, but it has no variable of its own. */
   hidden?: boolean;
+  /** Written as a bare value, which Style Dictionary lets aliases use. Such a token is hidden too. */
+  bare?: boolean;
 }
 
 /** A group that inherits another's tokens. */
@@ -33,6 +35,8 @@ export interface TokenSet {
   types: Map<string, string>;
   extensions: Extension[];
 }
+
+export const hideSet = (set: TokenSet): TokenSet => ({ ...set, tokens: set.tokens.map((token) => ({ ...token, hidden: true })) });
 
 /** A token that is well formed, but that CSS cannot express. */
 export class NoCssForm extends Error {}

@@ -46,7 +46,7 @@ async function startSite(worker, size, { precache, delayMs }) {
   await mkdir(join(dir, 'source/animations'), { recursive: true });
   for (const [path, text] of files) await writeFile(join(dir, 'source', path), text);
   const server = await createServer({ dataDir: join(dir, 'data'), port: 0 });
-  await server.publish(await compileSource(join(dir, 'source')));
+  await server.publish((await compileSource(join(dir, 'source'))).compiled);
 
   const manifest = precache ? [...files.keys()].map((url) => ({ url, revision: null })) : [];
   files.set('/worker.js', `self.manifest = ${JSON.stringify(manifest)};${worker}`).set('/', '<!doctype html>');

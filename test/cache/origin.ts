@@ -158,3 +158,17 @@ export const recordEvents = (page) =>
     window.events = [];
     fc.on('cache', ({ type, resource }) => events.push(`${type} ${resource}`));
   });
+
+/** Keeps the cache's transactions from starting, with one of its own, until `window.released` is set. */
+export const holdStorage = (page) =>
+  page.evaluate(async () => {
+    await fc.cache.usage();
+    const db = await new Promise((resolve) => {
+      indexedDB.open('freshcoat-1').onsuccess = ({ target }) => resolve(target.result);
+    });
+    const store = db.transaction('cache', 'readwrite').objectStore('cache');
+    const hold = () => {
+      if (!window.released) store.get('none').onsuccess = hold;
+    };
+    hold();
+  });

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { openClient } from '../support/browser.ts';
-import { cached, filler, fillers, load, names, recordEvents, storedBytes, visit } from './origin.ts';
+import { cached, filler, fillers, holdStorage, load, names, recordEvents, storedBytes, visit } from './origin.ts';
 
 const codes = (page) => page.evaluate(() => errors.map(({ code }) => code));
 
@@ -128,20 +128,7 @@ test("the browser's own quota error is handled in the same way", async () => {
 test('loads do not wait for a write, and so not for eviction', async () => {
   const { page } = await visit(fillers(12, 100_000), { options: { cache: { maxBytes: 510_000 } } });
   await load(page, 'a0');
-  await cached(page);
-  // A transaction of the test's own keeps the cache's from starting.
-  await page.evaluate(
-    () =>
-      new Promise((resolve) => {
-        indexedDB.open('freshcoat-1').onsuccess = ({ target }) => {
-          const store = target.result.transaction('cache', 'readwrite').objectStore('cache');
-          const hold = () => {
-            if (!window.released) store.get('none').onsuccess = hold;
-          };
-          resolve(hold());
-        };
-      }),
-  );
+  await holdStorage(page);
   expect(await load(page, ...names(1, 12))).toEqual(names(1, 12));
   await page.evaluate('released = true');
   expect((await cached(page)).at(-1)).toBe('a11');

@@ -119,7 +119,6 @@ test('one colour of 500, among 10,000 resources, arrives in one frame of 1.5 KB 
   // A beat is under 100 bytes.
   const traffic = await page.evaluate(() => lab.requests.filter(({ type, bytes }) => type !== 'frame' || bytes > 100));
   expect(traffic.map(({ type }) => type)).toEqual(['frame']);
-  console.log(traffic[0].bytes);
   expect(traffic[0].bytes).toBeLessThanOrEqual(1500);
 }, 240_000);
 

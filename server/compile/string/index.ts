@@ -29,7 +29,8 @@ const FORMATS: Record<string, { read: Reader; json: boolean }> = {
 
 export const compileStrings: KindCompiler = async (context) => {
   const { config, report, files } = context;
-  const prefixOf = (namespace: string): string => (PLAIN_NAMESPACES.includes(namespace) ? '' : `${namespace}:`);
+  const prefixOf = (namespace: string): string =>
+    PLAIN_NAMESPACES.includes(namespace) || namespace === config.defaultNamespace ? '' : `${namespace}:`;
   const sheets = await readSheets(context, prefixOf);
 
   // A pattern may name the folder as it is on disk, or as `strings/` when `paths` has moved it. The longest wins.

@@ -1,0 +1,129 @@
+import { cp, readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect, onTestFinished, test } from 'vitest';
+import { compileSource } from '../../server/compile/index.ts';
+import { startDev } from '../../server/dev/dev-server.ts';
+import { newVisitor } from '../support/browser.ts';
+import { tempFolder, writeFiles } from '../support/folders.ts';
+
+const repository = fileURLToPath(new URL('../..', import.meta.url));
+
+/** Runs a copy of the example as `npm start` does, and opens it. */
+async function openShop(visitorOptions = {}) {
+  const dir = await tempFolder();
+  const filter = (path) => !path.includes('.freshcoat');
+  for (const folder of ['example', 'themes'])
+    await cp(join(repository, folder), join(dir, folder), { recursive: true, filter });
+  const dev = await startDev(join(dir, 'example/source'), { server: { port: 0, site: join(dir, 'example/site') } });
+  onTestFinished(() => dev.close());
+  const visitor = await newVisitor({ locale: 'en-GB', ...visitorOptions });
+  const page = await visitor.newPage();
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on('console', (message) => /error|warning/.test(message.type()) && faults.push(message.text()));
+  await page.addInitScript(() => {
+    const note = () => {
+      if (document.body) window.firstBackground = getComputedStyle(document.body).backgroundColor;
+      else requestAnimationFrame(note);
+    };
+    requestAnimationFrame(note);
+  });
+  await page.goto(dev.server.url);
+  await page.waitForSelector('h1');
+  return { dir, dev, visitor, page, faults };
+}
+
+const background = (page) => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+const brokenImages = (page) => page.$$eval('img', (all) => all.filter((image) => !image.naturalWidth).length);
+
+async function accessibilityFaults(page) {
+  await page.evaluate(await readFile(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8'));
+  const { violations } = await page.evaluate('axe.run({ preload: false })');
+  return violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target)}`);
+}
+
+test('the source folder compiles with no warning', async () => {
+  const { diagnostics } = await compileSource(join(repository, 'example/source'), { cacheDir: await tempFolder() });
+  expect(diagnostics).toEqual([]);
+});
+
+test('a visitor on a phone buys by keyboard while the source is edited, then reads it right to left', async () => {
+  const { dir, page, faults } = await openShop({ viewport: { width: 360, height: 740 } });
+  const overflow = () => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
+  expect(await page.evaluate('firstBackground')).toBe(await background(page));
+  expect(await page.evaluate(() => [...document.fonts].map(({ family }) => family))).toEqual(['Fraunces']);
+  expect([await brokenImages(page), await overflow(), await page.locator('.steam svg').count()]).toEqual([0, 0, 1]);
+  expect(await accessibilityFaults(page)).toEqual([]);
+
+  await page.getByRole('searchbox').pressSequentially('mug');
+  expect(await page.getByRole('status').textContent()).toBe('1 piece');
+  for (const key of ['Tab', 'Enter', 'Enter']) await page.keyboard.press(key);
+  await page.press('#open-cart', 'Enter');
+  expect(await page.textContent('dialog[open] .total')).toBe('2 items€56');
+  await page.getByRole('button', { name: 'Check out' }).press('Enter');
+  await page.waitForSelector('[name=name]:focus');
+  await page.keyboard.type('Ada');
+
+  const checkout = await readFile(join(dir, 'example/source/layouts/checkout.json'), 'utf8');
+  await writeFiles(dir, {
+    'example/source/layouts/checkout.json': checkout.replace('"children": [', '"children": ["Free delivery",'),
+  });
+  await page.getByText('Free delivery').waitFor();
+  await page.keyboard.type(' L\tada@example.com\t1 Kiln Lane\n');
+  await page.getByText('Thank you, Ada L').waitFor();
+  await page.keyboard.press('Escape');
+
+  await page.getByRole('searchbox').fill('');
+  await page.selectOption('select', 'ar');
+  await page.waitForSelector('html[lang=ar][dir=rtl]');
+  expect(await page.textContent('.catalog [role=status]')).toMatch(/^[6٦] قطع$/);
+  expect(await overflow()).toBe(0);
+  expect(faults).toEqual([]);
+});
+
+test('after one visit it reloads with no network, in the chosen theme from the first frame', async () => {
+  const { dir, dev, visitor, page } = await openShop();
+  const hero = await page.getAttribute('.hero-image', 'src');
+  for (const name of ['signal', 'Dark']) {
+    await page.getByRole('button', { name }).click();
+    await page.getByRole('button', { name, pressed: true }).waitFor();
+  }
+  await expect.poll(() => page.getAttribute('.hero-image', 'src')).not.toBe(hero);
+  const chosen = await background(page);
+  const unstored = () =>
+    page.evaluate(async () => {
+      const files = performance
+        .getEntriesByType('resource')
+        .map(({ name }) => name)
+        .filter((name) => /\.(js|css)$/.test(name));
+      const stored = await Promise.all([location.href, ...files].map((url) => caches.match(url, { ignoreVary: true })));
+      return stored.filter((response) => !response).length;
+    });
+  await expect.poll(unstored).toBe(0);
+
+  // While there is a network, the worker never hides an edit.
+  const shell = await readFile(join(dir, 'example/site/shell.css'), 'utf8');
+  await writeFiles(dir, { 'example/site/shell.css': `${shell}/* edited */` });
+  expect(await page.evaluate(async () => (await fetch('/shell.css')).text())).toContain('edited');
+
+  await dev.close();
+  await visitor.setOffline(true);
+  await (await visitor.newCDPSession(page)).send('Network.clearBrowserCache');
+  await page.reload();
+  await page.getByRole('button', { name: 'Dark', pressed: true }).waitFor();
+  await page.waitForSelector('[data-state=offline]');
+  expect([await page.evaluate('firstBackground'), await background(page)]).toEqual([chosen, chosen]);
+  expect([
+    await page.locator('.card').count(),
+    await brokenImages(page),
+    await page.locator('.steam svg').count(),
+  ]).toEqual([6, 0, 1]);
+
+  // The checkout was never opened while there was a network.
+  await page.getByRole('button', { name: 'Add Tide bowl' }).click();
+  await page.click('#open-cart');
+  await page.getByRole('button', { name: 'Check out' }).click();
+  await page.getByRole('button', { name: 'Order for €34' }).waitFor();
+});

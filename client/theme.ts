@@ -13,7 +13,7 @@ import { chosenScheme } from './conditions.ts';
 import type { Context } from './context.ts';
 import { createListeners } from './listeners.ts';
 import { paint } from './paint.ts';
-import { createPreferences, type Preferences, preferenceKey } from './preferences.ts';
+import { createPreferences, type Preferences } from './preferences.ts';
 import type { Reader } from './resources.ts';
 import type { Stage } from './stage.ts';
 import type { Client, ThemeScope, ThemeState, Unsubscribe } from './types.ts';
@@ -40,12 +40,13 @@ export function createThemes(context: Context, stage: Stage, reader: Reader): Cl
     let current: ThemeState | undefined;
     let shown: unknown[] = [];
     let latestSet = 0;
-    /** The choice being shown was made, and stored, by another tab. */
-    let heard = false;
+    let knownChoice: string | undefined;
+    const readChoice = (): string => JSON.stringify(choices.get('theme'));
 
     const binding = stage.bind(
       async (view) => {
         const names = Object.keys(await view.index('theme'));
+        const choice = readChoice();
         const { name: wanted, modes = {} } = choices.get('theme') ?? {};
         // A page falls back when the theme that its visitor chose has left the release.
         const name = isPage
@@ -54,11 +55,12 @@ export function createThemes(context: Context, stage: Stage, reader: Reader): Cl
             )
           : wanted;
         const theme = name === undefined ? name : await view.load('theme', name);
-        return { name: name as string, names, modes, theme, scheme: view.conditions.scheme };
+        return { name: name as string, names, modes, choice, theme, scheme: view.conditions.scheme };
       },
-      ({ name, names, modes: chosen, theme, scheme }) => {
-        const mine = !heard;
-        heard = false;
+      ({ name, names, modes: chosen, choice, theme, scheme }) => {
+        // A choice that is news to this tab comes from another, which has stored all of it.
+        const mine = !current || choice === knownChoice;
+        knownChoice = choice;
         if (theme === shown[0] && JSON.stringify([chosen, scheme, names]) === shown[1]) return;
         shown = [theme, JSON.stringify([chosen, scheme, names])];
         const [modes, variables, properties] = theme ? resolve(theme, chosen, scheme) : [{}, {}, {}];
@@ -73,11 +75,7 @@ export function createThemes(context: Context, stage: Stage, reader: Reader): Cl
     );
     // A tab that hears of another's choice shows it and never writes it back.
     if (isPage) {
-      context.listen('storage', (event) => {
-        if ((event as StorageEvent).key !== preferenceKey(context.scope, 'theme')) return;
-        heard = !!current;
-        binding.refresh();
-      });
+      context.listen('storage', () => readChoice() === knownChoice || binding.refresh());
       context.listen('pageshow', binding.refresh);
     }
 
@@ -107,6 +105,7 @@ export function createThemes(context: Context, stage: Stage, reader: Reader): Cl
         }
         if (turn !== latestSet) return;
         choices.set('theme', { name, modes });
+        knownChoice = readChoice();
         stage.recheck();
         await binding.refresh();
       },

@@ -1,3 +1,4 @@
+import type { AnimationDocument } from '../shared/animation.ts';
 import type { Bytes } from '../shared/bytes.ts';
 import type { FreshcoatError } from '../shared/errors.ts';
 import type { Envelope } from '../shared/head.ts';
@@ -108,7 +109,7 @@ export interface Resources {
   string: string;
   image: ImageResource;
   layout: unknown;
-  animation: unknown;
+  animation: AnimationDocument;
   /** Already in `document.fonts`. */
   font: FontFace;
   /** While watched, it is also applied to the document. */

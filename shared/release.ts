@@ -1,6 +1,6 @@
 import type { Qualifiers } from './variants.ts';
 
-export const KINDS = ['theme', 'string', 'image', 'layout', 'animation', 'font', 'style', 'module'] as const;
+export const KINDS = ['theme', 'string', 'image', 'layout', 'animation', 'font', 'style', 'module', 'file'] as const;
 export type Kind = (typeof KINDS)[number];
 
 /** The package that the source folder itself becomes. */

@@ -8,7 +8,7 @@ const MAYBE_ACTIVE = /<[!?]|&#|\0|script|xhtml|\son\w+\s*=/i;
 
 /** Points the `url()`s of a theme value or a stylesheet at the images that it uses. */
 export const linkImages = (css: string, uses: DecodeInput['uses']): string =>
-  linkResources(css, (id) => (uses[id] as ImageResource | undefined)?.url ?? '');
+  linkResources(css, (id) => (uses[id] as ImageResource | undefined)?.url ?? `freshcoat:${encodeURIComponent(id)}`);
 
 export const image: Extension = {
   kind: 'image',

@@ -6,7 +6,7 @@ import { style } from './style.ts';
 import { theme } from './theme.ts';
 
 const file: Extension = {
-  kind: 'file' as Kind,
+  kind: 'file',
   decode: ({ bytes, variant: { type } }) => ({ value: new Blob([bytes], { type }) }),
 };
 

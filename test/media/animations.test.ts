@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
+import { animationProblem } from '../../server/compile/animation/validate.ts';
 import { compileFiles } from './compiled.ts';
 import { layer, lottie, lottieWithImage, lottieWithText, png, zip } from './samples.ts';
 
@@ -193,4 +194,23 @@ test('every unusable animation is refused by name, with its cause', async () => 
   for (const [name, [, cause]] of Object.entries(cases)) {
     expect(errors.filter((line) => line.startsWith(`animations/${name}`))).toEqual([expect.stringMatching(cause)]);
   }
+});
+
+test('an upload passes the server only if it loads and runs nothing', async () => {
+  const { json } = await compileFiles({
+    'animations/picture.json': lottieWithImage({ p: 'a.png' }),
+    'animations/a.png': await png('red'),
+    'animations/fade.json': { keyframes: { opacity: [0, 1] }, options: 100 },
+  });
+  const [picture, fade] = [json('animation/picture'), json('animation/fade')];
+  expect([picture, fade].map(animationProblem)).toEqual([undefined, undefined]);
+  const forged = [
+    { ...picture, assets: [{ id: 'picture', e: 1, p: '/a.png' }] },
+    { ...picture, fonts: { list: [{ fPath: '/a.css' }] } },
+    { ...picture, segments: [] },
+    { ...picture, layers: [{ ks: { o: { x: 'alert(1)' } } }] },
+    { ...fade, keyframes: [{ background: 'url(/a.png)' }] },
+    lottie(),
+  ];
+  expect(forged.map(animationProblem)).toEqual(forged.map(() => expect.any(String)));
 });

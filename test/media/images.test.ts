@@ -77,6 +77,14 @@ test('wide-gamut and CMYK pictures are converted to sRGB, and alpha is kept', as
   for (const variant of resources['image/alpha']) expect((await pixelAt(variant, 5, 5))[3]).toBeCloseTo(128, -1);
 });
 
+test('CMYK with no profile gets the colours that a browser gives it', async () => {
+  const stored = solid('#c03030', 16, 8).removeAlpha().toColourspace('cmyk');
+  const source = await stored.jpeg({ quality: 100 }).toBuffer();
+  const [c, m, y, k] = await sharp(source).pipelineColourspace('cmyk').toColourspace('cmyk').raw().toBuffer();
+  const [variant] = (await compileFiles({ 'images/a.jpg': source })).resources['image/a'];
+  expect(await pixelAt(variant, 2, 2)).toEqual(near([...[c, m, y].map((ink) => (255 - ink) * (1 - k / 255)), 255]));
+});
+
 test.each(['jpeg', 'png', 'webp', 'avif'])(
   'a %s that is lightest as it is ships its pixels, not its metadata',
   async (format) => {

@@ -1,10 +1,16 @@
 import { expect, test } from 'vitest';
+import { imageProblem } from '../../server/compile/image/validate.ts';
 import { compileFiles } from './compiled.ts';
 import { png, solid, svg } from './samples.ts';
 
+const uploadProblem = (text) => imageProblem(Buffer.from(text), 'image/svg+xml');
+
 async function clean(source) {
   const result = await compileFiles({ 'images/a.svg': source });
-  return { ...result, output: result.compiled && result.text('image/a') };
+  const output = result.compiled && result.text('image/a');
+  // The server checks uploads again, and must accept whatever the compiler makes.
+  if (output) expect(await uploadProblem(output)).toBeUndefined();
+  return { ...result, output };
 }
 
 test.each([
@@ -31,6 +37,7 @@ test.each([
   const { output, warnings } = await clean(svg(`\n${content}`));
   expect(output).toBe(svg(`\n${kept}`));
   expect(warnings[0]).toMatch(/^images\/a.svg:2: Removed /);
+  expect(await uploadProblem(svg(content))).toMatch(/^it holds /);
 });
 
 test('whatever draws is kept as it was', async () => {
@@ -78,6 +85,11 @@ test('pictures inside an SVG are cleaned too', async () => {
   expect((await clean(svg(image('image/png', (await png('red')).subarray(0, 50))))).errors[0]).toMatch(
     /inside this file/,
   );
+});
+
+test('characters written as references come out in a form that reads the same again', async () => {
+  const { output } = await clean(svg('<text id="a&#10;&quot;b&#9;">&#13;&#x1F600;&#160;]]&gt;</text>'));
+  expect(output).toBe(svg('<text id="a &quot;b "> 😀\u00a0]]&gt;</text>'));
 });
 
 test('an external entity is never read', async () => {

@@ -130,7 +130,14 @@ async function inlineImage(asset: JsonObject, { at, report, readFile }: LottieSo
   if (!bytes) return fail(`names ${path}, which does not exist. Export with images embedded, or add the file.`);
   const picture = await inlinePicture(bytes, at, report);
   if (!picture) return fail('is corrupt, or not a PNG, JPEG, WebP, AVIF, GIF or SVG.');
-  Object.assign(asset, { e: 1, u: '', p: picture.url, w: asset.w ?? picture.width, h: asset.h ?? picture.height });
+  Object.assign(asset, {
+    t: undefined,
+    e: 1,
+    u: '',
+    p: picture.url,
+    w: asset.w ?? picture.width,
+    h: asset.h ?? picture.height,
+  });
 }
 
 async function inlineFont(font: JsonObject, hasGlyphs: boolean, { at, report, readFile }: LottieSource): Promise<void> {

@@ -6,7 +6,7 @@ import type { Config } from '../config.ts';
 import type { Rendition } from './renditions.ts';
 
 /** Goes up whenever the same source and settings would be encoded differently. */
-const CACHE_FORMAT = 1;
+const CACHE_FORMAT = 2;
 const DIGEST_BYTES = 32;
 
 export interface Picture {

@@ -44,6 +44,26 @@ function checkPixels(width: number, height: number, frames: number, at: Place): 
 const hasUnreadFrames = (bytes: Buffer, format: RasterFormat): boolean =>
   format === 'png' ? [...pngChunks(bytes)].some(([name]) => name === 'acTL') : brandsOf(bytes).includes('avis');
 
+/**
+ * With no profile, CMYK values name no particular inks. sharp would assume a printing press, which dulls them;
+ * browsers, and so the author's preview, use plain arithmetic.
+ */
+async function convertBareCmyk(source: Sharp): Promise<() => Sharp> {
+  const { default: sharp } = await import('sharp');
+  const { data, info } = await source
+    .pipelineColourspace('cmyk')
+    .toColourspace('cmyk')
+    .raw()
+    .toBuffer({ resolveWithObject: true });
+  const { width, height } = info;
+  const rgb = Buffer.allocUnsafe(width * height * 3);
+  for (let from = 0, to = 0; to < rgb.length; from += 4) {
+    const light = 1 - (data[from + 3] as number) / 255;
+    for (let ink = 0; ink < 3; ink++) rgb[to++] = Math.round((255 - (data[from + ink] as number)) * light);
+  }
+  return () => sharp(rgb, { raw: { width, height, channels: 3 }, limitInputPixels: false });
+}
+
 async function decode(bytes: Buffer, format: RasterFormat, at: Place, failOn: 'warning' | 'error'): Promise<Raster> {
   const { default: sharp } = await import('sharp');
   const read = (options?: SharpOptions): Sharp => sharp(bytes, { failOn, limitInputPixels: false, ...options });
@@ -61,7 +81,9 @@ async function decode(bytes: Buffer, format: RasterFormat, at: Place, failOn: 'w
   if (keepAsIs && !stripped)
     throw new SourceError(at, "This animation's metadata can't be removed. Export it without.");
 
-  const thumbnail = await read({ autoOrient: !animated })
+  const bareCmyk = header.space === 'cmyk' && !header.icc;
+  const converted = bareCmyk ? await convertBareCmyk(read({ autoOrient: true })) : undefined;
+  const thumbnail = await (converted?.() ?? read({ autoOrient: !animated }))
     .resize(PLACEHOLDER_PIXELS, PLACEHOLDER_PIXELS, { fit: 'inside', withoutEnlargement: true })
     .webp({ quality: 40, alphaQuality: 40, effort: 2 })
     .toBuffer();
@@ -70,8 +92,8 @@ async function decode(bytes: Buffer, format: RasterFormat, at: Place, failOn: 'w
   const profileMatters = async (): Promise<boolean> => {
     const sample = (ignoreIcc: boolean): Promise<Buffer> =>
       read({ ignoreIcc }).resize(64, 64, { fit: 'fill', kernel: 'nearest' }).raw().toBuffer();
-    const [converted, unconverted] = await Promise.all([sample(false), sample(true)]);
-    return converted.some((value, place) => Math.abs(value - (unconverted[place] ?? 0)) > 2);
+    const [managed, unmanaged] = await Promise.all([sample(false), sample(true)]);
+    return managed.some((value, place) => Math.abs(value - (unmanaged[place] ?? 0)) > 2);
   };
   const serves =
     keepAsIs ||
@@ -88,7 +110,7 @@ async function decode(bytes: Buffer, format: RasterFormat, at: Place, failOn: 'w
     hasAlpha: header.hasAlpha,
     placeholder: `data:image/webp;base64,${thumbnail.toString('base64')}`,
     plain: serves ? stripped : undefined,
-    open: () => read({ animated, autoOrient: !animated }),
+    open: converted ?? (() => read({ animated, autoOrient: !animated })),
   };
 }
 

@@ -126,7 +126,7 @@ export async function cleanSvg(bytes: Uint8Array, file: string, report: Reporter
 
   async function keptValue(element: Element, attribute: Attr): Promise<string | undefined> {
     const { name } = attribute;
-    const value = legal(attribute.value);
+    const value = legal(attribute.value).replace(/[\t\n]/g, ' ');
     if (isLink(attribute)) {
       const link = value.trim();
       if (link.startsWith('#')) return link;
@@ -149,7 +149,8 @@ export async function cleanSvg(bytes: Uint8Array, file: string, report: Reporter
       const editorsNote = isSvg(element) ? name === 'metadata' : element.namespaceURI !== XHTML;
       return editorsNote ? '' : (removed(element, `<${element.tagName}>`) ?? '');
     }
-    if (animated && !ATTRIBUTES.has(animated)) return removed(element, `the animation of ${animated}`) ?? '';
+    if (animated && element !== root && !ATTRIBUTES.has(animated))
+      return removed(element, `the animation of ${animated}`) ?? '';
 
     let attributes = '';
     for (const attribute of element.attributes) {

@@ -9,6 +9,8 @@ export const BODY = 'b';
 export const ENTRY = 'e';
 export const RECORD = 'r';
 
+const TICK_MS = 1000;
+
 export const keysOf = (prefix: string): IDBKeyRange => IDBKeyRange.bound(prefix, `${prefix}\uffff`);
 
 /** Resolves to `null` for a value that can't be read, such as one whose file is gone, and lets the others be read. */
@@ -31,8 +33,8 @@ export interface Database {
     work: (store: IDBObjectStore) => Promise<T>,
     onFull?: () => Promise<unknown>,
   ): Promise<T | undefined>;
-  /** Stops waiting for storage after a time, and waits for none until that work has ended. */
-  within<T>(work: Promise<T>, timeoutMs?: number): Promise<T | undefined>;
+  /** Stops waiting for storage after a time, and does not wait that long again until the work has ended. */
+  within<T>(work: Promise<T>, timeoutMs: number): Promise<T | undefined>;
   stalled(): boolean;
   close(): void;
 }
@@ -40,7 +42,8 @@ export interface Database {
 export function createDatabase(onError: (error: FreshcoatError) => void): Database {
   let open: UseStore | undefined = 'indexedDB' in globalThis ? openStore() : undefined;
   let connection: IDBDatabase | undefined;
-  let overdue = 0;
+  /** For each piece of work that is late, how long it was waited for. */
+  const overdue = new Map<unknown, number>();
   let failed = false;
 
   function report(thrown: unknown): void {
@@ -83,21 +86,26 @@ export function createDatabase(onError: (error: FreshcoatError) => void): Databa
 
   return {
     transact,
-    within: (work, timeoutMs = 3000) =>
+    within: (work, timeoutMs) =>
       new Promise((resolve) => {
-        if (overdue) return resolve(undefined);
-        const timer = setTimeout(() => {
-          overdue++;
+        if ([...overdue.values()].some((ms) => ms >= timeoutMs || !connection)) return resolve(undefined);
+        // Counted in ticks, so that a page that was busy or frozen does not blame storage.
+        let waitedMs = 0;
+        const timer = setInterval(() => {
+          waitedMs += TICK_MS;
+          if (waitedMs < timeoutMs) return;
+          clearInterval(timer);
+          overdue.set(timer, timeoutMs);
           report('IndexedDB does not answer');
-          work.then(() => overdue--);
           resolve(undefined);
-        }, timeoutMs);
+        }, TICK_MS);
         work.then((result) => {
-          clearTimeout(timer);
+          clearInterval(timer);
+          overdue.delete(timer);
           resolve(result);
         });
       }),
-    stalled: () => overdue > 0,
+    stalled: () => overdue.size > 0,
     close() {
       open = undefined;
       connection?.close();

@@ -10,8 +10,9 @@ const DEFAULT_MAX_BYTES = 50 * 1024 * 1024;
 const BATCH_MS = 100;
 /** Loads wait for storage only once this much is queued for it. */
 const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
-/** How long a caller that asks about storage itself waits for it. */
-const PATIENCE_MS = 15_000;
+/** How long storage is waited for when the network can stand in for it, and when nothing can. */
+const TIMEOUT_MS = 3000;
+const PATIENCE_MS = 10_000;
 
 export interface Storage extends Pick<Blobs, 'use' | 'read' | 'commit' | 'usage' | 'list' | 'clear' | 'close'> {
   /** Whatever is stored as a blob's body, unchecked. */
@@ -56,7 +57,7 @@ export function createStorage(options: BlobsOptions): Storage {
           return Promise.all(keys.map((each) => readValue(store, each)));
         }),
       );
-      reads = [keys, within(values)];
+      reads = [keys, within(values, options.network.state() === 'offline' ? PATIENCE_MS : TIMEOUT_MS)];
     }
     const [keys, values] = reads;
     const place = keys.push(key) - 1;
@@ -156,6 +157,7 @@ export function createStorage(options: BlobsOptions): Storage {
             version = (await promisifyRequest(store.get(TOTALS)))?.version ?? 0;
             stored = new Set(keys.map((key) => (key as string).slice(ENTRY.length)));
           }),
+          TIMEOUT_MS,
         );
       }
       return [...stored, ...pending().flatMap(({ entry, bytes }) => (bytes ? entry.hash : []))];
@@ -163,7 +165,7 @@ export function createStorage(options: BlobsOptions): Storage {
 
     async commit(change) {
       commits.push(change);
-      await within(flush());
+      await within(flush(), TIMEOUT_MS);
     },
 
     list,

@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
+import { decodeJson, encodeText } from '../../shared/bytes.ts';
 import { newVisitor, openClient, serveSite, startClient, variableOf } from '../support/browser.ts';
+import { writeFiles } from '../support/folders.ts';
 import { startProxy } from '../support/proxy.ts';
-import { startServer } from '../support/server.ts';
+import { compileFolder, startServer } from '../support/server.ts';
 import { hashOf, holdStorage, startLabClient } from './origin.ts';
 
 const theme = (primary, count = 1) => ({
@@ -94,14 +96,36 @@ test('a change comes as a delta, and as the whole blob when the delta is damaged
   expect(await page.evaluate('errors')).toEqual([]);
 });
 
-test('one colour of 500, among 10,000 resources, arrives in one frame of 1.5 KB and no HTTP read', async () => {
-  const [server, visitor, site] = await Promise.all([startServer(), newVisitor(), serveSite()]);
-  const icon = (n) => [`images/${n}.svg`, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${n + 1} 9"/>`];
-  await server.publishFiles({
-    ...Object.fromEntries(Array.from({ length: 9998 }, (_, n) => icon(n))),
-    'themes/main.json': theme('#111111', 500),
+/** Two themes and 9,998 images. The images are one file under many names, which spares compiling them. */
+async function publishAmongImages(server, primary) {
+  await writeFiles(server.sourceDir, {
+    'images/icon.svg': '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"/>',
+    'themes/main.json': theme(primary, 500),
     'themes/other.json': theme('#333333', 500),
   });
+  const compiled = await compileFolder(server.sourceDir);
+  const added = new Map();
+  const add = (document) => {
+    const bytes = encodeText(JSON.stringify(document));
+    const ref = { hash: hashOf(bytes), size: bytes.length };
+    added.set(ref.hash, { ...ref, type: 'application/json', read: async () => bytes });
+    return ref;
+  };
+  const release = structuredClone(compiled.release);
+  const { indexes } = release.packages.entry;
+  const { icon } = decodeJson(await compiled.blob(indexes.image.hash).read()).resources;
+  indexes.image = add({ format: 1, resources: { ...Array(9998).fill(icon) } });
+  await server.publish({
+    ...compiled,
+    release,
+    ref: add(release),
+    blob: (hash) => added.get(hash) ?? compiled.blob(hash),
+  });
+}
+
+test('one colour of 500, among 10,000 resources, arrives in one frame of 1.5 KB and no HTTP read', async () => {
+  const [server, visitor, site] = await Promise.all([startServer(), newVisitor(), serveSite()]);
+  await publishAmongImages(server, '#111111');
   const page = await visitor.newPage();
   await page.goto(site);
   await startLabClient(page, server, {}, { theme: 'main' });
@@ -112,7 +136,7 @@ test('one colour of 500, among 10,000 resources, arrives in one frame of 1.5 KB 
   const before = await planned();
   await page.evaluate(() => lab.clearRequests());
 
-  await server.publishFiles({ 'themes/main.json': theme('#222222', 500) });
+  await publishAmongImages(server, '#222222');
   await expect.poll(() => variableOf(page, '--color-primary')).toBe('#222222');
   await expect.poll(planned).not.toEqual(before);
   expect(await planned()).toEqual([expect.stringContaining('done'), expect.stringContaining('done')]);
@@ -120,7 +144,7 @@ test('one colour of 500, among 10,000 resources, arrives in one frame of 1.5 KB 
   const traffic = await page.evaluate(() => lab.requests.filter(({ type, bytes }) => type !== 'frame' || bytes > 100));
   expect(traffic.map(({ type }) => type)).toEqual(['frame']);
   expect(traffic[0].bytes).toBeLessThanOrEqual(1500);
-}, 240_000);
+});
 
 test('a pushed change shows while storage is busy', async () => {
   const { server, page } = await start({ 'themes/main.json': theme('#111111') }, {});

@@ -1,7 +1,18 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { openClient } from '../support/browser.ts';
-import { cached, filler, fillers, holdStorage, load, names, recordEvents, storedBytes, visit } from './origin.ts';
+import {
+  cached,
+  filler,
+  fillers,
+  hashOf,
+  holdStorage,
+  load,
+  names,
+  recordEvents,
+  storedBytes,
+  visit,
+} from './origin.ts';
 
 const codes = (page) => page.evaluate(() => errors.map(({ code }) => code));
 
@@ -68,6 +79,42 @@ test('a lost connection is opened again; when that fails too, the page carries o
   expect(await load(page, 'a1', 'a2')).toEqual(['a1', 'a2']);
   await cached(page);
   expect(await codes(page)).toEqual(['storage']);
+});
+
+test('a page that is busy for seconds does not give up on storage', async () => {
+  const { page, origin, reload } = await visit(fillers(1));
+  await page.evaluate(() => fc.cache.download(['*']));
+  await reload();
+  await page.evaluate(() => fc.cache.missing());
+  await page.clock.install();
+  await holdStorage(page);
+  const loading = load(page, 'a0');
+  // Like a long task, this lets each timer fire once.
+  await page.clock.fastForward(60_000);
+  await page.evaluate('released = true');
+  expect(await loading).toEqual(['a0']);
+  expect([origin.fetched.length, await codes(page)]).toEqual([1, []]);
+});
+
+test('one value that cannot be read is fetched again, and the rest of the cache still serves', async () => {
+  const { page, origin, reload } = await visit(fillers(2));
+  await page.evaluate(() => fc.cache.download(['*']));
+  await reload();
+  await page.evaluate(
+    (hash) => {
+      const { get } = IDBObjectStore.prototype;
+      IDBObjectStore.prototype.get = function (key) {
+        if (key !== `b${hash}`) return get.call(this, key);
+        const request = { error: new DOMException('The file is gone', 'NotReadableError') };
+        setTimeout(() => request.onerror(new Event('error')));
+        return request;
+      };
+    },
+    hashOf(filler('a0')),
+  );
+  await page.evaluate(() => Promise.all(['a0', 'a1'].map((name) => fc.load('animation', name))));
+  expect(origin.fetched.slice(2)).toEqual(['animation/a0']);
+  expect((await cached(page)).sort()).toEqual(['a0', 'a1']);
 });
 
 test('deleting the database is not blocked, and the cache fills again', async () => {

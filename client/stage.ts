@@ -57,6 +57,9 @@ export interface Stage {
 /** These leave one binding as it was. Were they to hold a release back, one removed name would block all updates. */
 const CONTAINED = ['not-found', 'not-allowed', 'module-failed'];
 
+const sameConditions = (a?: Scene, b?: Scene): boolean =>
+  JSON.stringify(a?.conditions) === JSON.stringify(b?.conditions);
+
 export function createStage(
   context: Context,
   hooks: { onUse(id: ResourceId): void; onApplied(essential?: boolean): void; onConditions(): void },
@@ -128,7 +131,7 @@ export function createStage(
 
   function recheck(force?: boolean): void {
     const next = scene && sceneOf(scene.catalog);
-    if (!force && JSON.stringify(next?.conditions) === JSON.stringify(scene?.conditions)) return;
+    if (!force && sameConditions(scene, next)) return;
     scene = next;
     bindings.forEach(refresh);
     hooks.onConditions();
@@ -175,8 +178,10 @@ export function createStage(
       const first = !scene;
       const ready = new Map<Bound, Prepared>();
       try {
-        for (;;) {
+        for (let earlier: Scene | undefined; ; ) {
           const next = sceneOf(catalog);
+          if (earlier && !sameConditions(earlier, next)) for (const prepared of ready.values()) prepared.version = -1;
+          earlier = next;
           // Bindings come, and are refreshed, while others load. The first release waits for the essential ones alone.
           const behind = [...bindings].filter(
             (bound) => (bound.essential || !first) && ready.get(bound)?.version !== bound.version,

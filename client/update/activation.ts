@@ -86,8 +86,13 @@ export async function activate(
   if (refusedKind(context, kinds, !good)) return held('not-allowed');
 
   const { wanted, cacheHits, superseded } = await findChanges(context, stage.sceneOf(catalog), good?.catalog);
-  // A first visit has nothing to stay on, and nor has a page whose release was withdrawn for an older one.
-  const urgent = allowed || context.preview || !good || isOlder(offer, good.offer);
+  // A first visit has nothing to stay on, and nor has a page whose release was withdrawn or whose key was revoked.
+  const urgent =
+    allowed ||
+    context.preview ||
+    !good ||
+    isOlder(offer, good.offer) ||
+    by.memory.revoked.includes(good.by.memory.keyId);
   const mode = urgent ? 'now' : applyMode(context, catalog.release, kinds, totalSize(wanted));
   if (mode === 'manual' || mode === 'ask') return held(mode, totalSize(wanted));
 

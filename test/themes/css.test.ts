@@ -80,6 +80,18 @@ test.each([
   expect((await compileCss(css)).errors).toEqual([expect.stringContaining(message)]);
 });
 
+test('a fallback is dropped only where the theme gives the variable a value', async () => {
+  const { variables } = await compileCss(
+    ':root { --on: 1; --off: initial; --a: var(--on, 2) var(--off, 3) var(--x, var(--on, 4)) }',
+  );
+  expect(variables()['--a']).toBe('1 var(--off, 3) var(--x, 1)');
+});
+
+test("a component's attributes are no modes", async () => {
+  const { theme } = await compileCss(':root { --a: 1 } [type=search], [data-state=open], [aria-busy] { --a: 2 }');
+  expect(theme).toMatchObject({ axes: {}, variables: { '--a': '1' } });
+});
+
 test('a declared legacy encoding is read', async () => {
   const bytes = Buffer.from('@charset "windows-1252";\r\n:root { --font: "Caf\xe9" }', 'latin1');
   expect((await compileCss(bytes)).variables()).toEqual({ '--font': '"Café"' });

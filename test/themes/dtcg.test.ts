@@ -178,6 +178,24 @@ test.each([
   });
 });
 
+test('a set that resolutionOrder leaves out serves aliases only, with a warning', async () => {
+  const { variables, warnings } = await compileTheme({
+    sets: { spare: { sources: [{ a: number(1) }] } },
+    resolutionOrder: [{ type: 'set', name: 'main', sources: [{ b: { $value: '{a}' } }] }],
+  });
+  expect(variables()).toEqual({ '--b': '1' });
+  expect(warnings).toEqual([expect.stringContaining('The set spare is not in resolutionOrder')]);
+});
+
+test('a missing unit, or a missing $value, is not passed over in silence', async () => {
+  const { variables, warnings } = await compileTheme({ gap: token('dimension', 4), color: { ink: '#000' } });
+  expect(variables()).toEqual({ '--gap': '4px' });
+  expect(warnings).toEqual([
+    expect.stringContaining('read as px'),
+    expect.stringContaining('color.ink is not a token'),
+  ]);
+});
+
 test('$extensions.mode gives modes', async () => {
   const { variables } = await compileTheme({
     a: { ...number(1), $extensions: { mode: { light: 1, dark: 2, wide: 3 } } },

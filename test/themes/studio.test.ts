@@ -133,10 +133,11 @@ test('with no $themes, later sets win, and light and dark sets are a scheme', as
 
 test("Style Dictionary's older form takes both spellings of an alias, and sizes in rem", async () => {
   const { variables } = await compileFiles({
+    'themes/t/bare.json': { globals: { blues: [2, 3] } },
     'themes/t/package.json': { name: 'tokens' },
     'themes/t/size.json': { size: { gap: { value: 0.5, comment: 'Between' }, line: { value: '1px' } } },
     'themes/t/color.jsonc': {
-      color: { _: { value: { r: 1, g: 2, b: 3 } }, value: { value: '{color._.value}' } },
+      color: { _: { value: { r: 1, g: 2, b: '{globals.blues.1}' } }, value: { value: '{color._.value}' } },
       border: { card: { value: '{size.line.value} solid {color.value}' } },
     },
   });

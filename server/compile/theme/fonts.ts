@@ -43,13 +43,16 @@ export async function fontOfFace(rule: AtRule, origin: Origin, context: KindCont
   const file = await context.resolveFile(origin.file, decodeAddress(value.replace(/[?#].*/s, '')));
   const { readFont } = await import('../font/read.ts');
   // The font compiler reports a damaged file when the theme embeds it.
-  const read = file && (await readFont(Buffer.from(await file.read()), origin.at(), createReporter([])).catch(() => {}));
+  const read =
+    file && (await readFont(Buffer.from(await file.read()), origin.at(), createReporter([])).catch(() => {}));
   return { ...origin, value, declared, real: read?.font.family, optional: true };
 }
 
 /** Pages register a font under the family in its file, so that follows wherever a value has the rule's name for it. */
 export function withRealFamilies(value: string, faces: Face[]): string {
-  const renamed = faces.filter(({ declared, real }) => declared && real && declared.toLowerCase() !== real.toLowerCase());
+  const renamed = faces.filter(
+    ({ declared, real }) => declared && real && declared.toLowerCase() !== real.toLowerCase(),
+  );
   let result = value;
   for (const [declared, real] of new Map(renamed.map((face) => [face.declared as string, face.real as string]))) {
     const name = declared.replace(/[^\p{L}\p{N}]/gu, (char) => `\\u{${char.codePointAt(0)?.toString(16)}}`);

@@ -5,9 +5,9 @@ import { parseName } from '../qualifiers.ts';
 import { buildTheme } from './build.ts';
 import { catalogThemes, isJson, isTopLevel } from './catalog.ts';
 import { readJson } from './documents.ts';
+import { fontsAmong } from './fonts.ts';
 import { readSimple } from './formats/simple.ts';
 import { MAX_ERRORS } from './limits.ts';
-import { fontsAmong } from './fonts.ts';
 import { type JsonFile, NO_TOKENS, type ThemeSource } from './source.ts';
 import { isResolver, survey } from './tokens/survey.ts';
 

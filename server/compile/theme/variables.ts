@@ -6,13 +6,16 @@ import type { Bundle } from './resources.ts';
 import type { Declaration, Declarations } from './source.ts';
 import { isVariableName, normalizeValue, valueProblem } from './value.ts';
 
+/** A variable that is set to one of these has no value of its own, so a fallback may still apply. */
+const CSS_WIDE = /^(?:initial|inherit|unset|revert)$/;
+
 /** Rewrites `var(--x, fallback)` as a plain alias where the theme has `--x`, since pages resolve only those. */
 function dropFallbacks(value: string, variables: Map<string, string>): string {
   let result = '';
   let depth = 0;
   let skippingTo: number | undefined;
   for (const [part, name] of value.matchAll(/"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|var\( ?(--[^\s,()]+) ?,|./g)) {
-    const known = skippingTo === undefined && name && variables.has(name);
+    const known = skippingTo === undefined && name && !CSS_WIDE.test(variables.get(name) ?? 'initial');
     if (known) skippingTo = depth;
     if (name || part === '(') depth++;
     if (part === ')' && --depth === skippingTo) skippingTo = undefined;

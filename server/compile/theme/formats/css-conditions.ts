@@ -13,7 +13,8 @@ const SIMPLE_SELECTOR =
 const SCHEME = /^(?:(?:is|theme|mode|scheme|color-scheme)[-_]+)?(light|dark)(?:[-_]?(?:mode|theme|scheme))?$/i;
 
 /** The `data-` attributes that component libraries set on their own elements. */
-const COMPONENT_STATE = /^(?:state|slot|side|sidebar|align|orientation|placement|position|variant|active|selected|open)$/;
+const COMPONENT_STATE =
+  /^(?:state|slot|side|sidebar|align|orientation|placement|position|variant|active|selected|open)$/;
 
 const having = (axis: string, value: string): Condition => ({ when: { [axis]: value }, unless: [] });
 
@@ -37,7 +38,8 @@ function attributeCondition(attribute: string, value: string | undefined, rooted
   const axis = attribute.replace(/^data-/, '');
   const scheme = inScheme(value === undefined || value === 'true' ? axis : value);
   if (scheme) return scheme;
-  if (/theme|mode|scheme/.test(axis)) return /^(?:auto|system|)$/.test(value ?? '') ? ALWAYS : having(axis, value as string);
+  if (/theme|mode|scheme/.test(axis))
+    return /^(?:auto|system|)$/.test(value ?? '') ? ALWAYS : having(axis, value as string);
   const isMode = rooted || (value && axis !== attribute && !COMPONENT_STATE.test(axis));
   return isMode ? having(axis, value || 'true') : undefined;
 }

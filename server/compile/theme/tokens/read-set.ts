@@ -119,7 +119,16 @@ export function readSet(root: Location, { documents, dialect }: Reading, { follo
     count(from);
     if (!isObject(node)) {
       const origin = originOf(from.json, from.path);
-      set.tokens.push({ ...origin, path, id: path.join('.'), value: node, node: {}, dialect, hidden: true, bare: true });
+      set.tokens.push({
+        ...origin,
+        path,
+        id: path.join('.'),
+        value: node,
+        node: {},
+        dialect,
+        hidden: true,
+        bare: true,
+      });
       return;
     }
     const key = '$value' in node ? '$value' : isOlder(from.json) && isOlderToken(node) ? 'value' : undefined;

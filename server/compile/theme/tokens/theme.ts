@@ -44,7 +44,12 @@ export function themeOfSets({ axes, all, select }: Selection, report: Reporter):
   const written = all.flatMap((set) => set.tokens);
   const aliases = written.some(({ bare }) => bare) ? JSON.stringify(written.map(({ value }) => value)) : '';
   for (const token of written) {
-    if (token.bare && token.path.length > 1 && token.dialect !== 'style-dictionary' && !aliases.includes(`{${token.id}`)) {
+    if (
+      token.bare &&
+      token.path.length > 1 &&
+      token.dialect !== 'style-dictionary' &&
+      !aliases.includes(`{${token.id}`)
+    ) {
       report.warning(token.at(), `${token.id} is not a token and is left out. Write it as { "$value": ... }.`);
     }
     const extension = unappliedExtension(token);
@@ -102,7 +107,12 @@ export function warnOfOverrides(sets: TokenSet[], report: Reporter): void {
   for (const token of sets.flatMap((set) => set.tokens)) {
     const earlier = seen.get(token.id);
     seen.set(token.id, token);
-    if (!earlier || token.bare || earlier.file === token.file || JSON.stringify(earlier.value) === JSON.stringify(token.value))
+    if (
+      !earlier ||
+      token.bare ||
+      earlier.file === token.file ||
+      JSON.stringify(earlier.value) === JSON.stringify(token.value)
+    )
       continue;
     report.warning(token.at(), `${token.id} replaces a different value at ${formatPlace(earlier.at())}.`);
   }

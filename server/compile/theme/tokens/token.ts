@@ -36,7 +36,10 @@ export interface TokenSet {
   extensions: Extension[];
 }
 
-export const hideSet = (set: TokenSet): TokenSet => ({ ...set, tokens: set.tokens.map((token) => ({ ...token, hidden: true })) });
+export const hideSet = (set: TokenSet): TokenSet => ({
+  ...set,
+  tokens: set.tokens.map((token) => ({ ...token, hidden: true })),
+});
 
 /** A token that is well formed, but that CSS cannot express. */
 export class NoCssForm extends Error {}

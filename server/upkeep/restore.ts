@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
 import { SERVER_CALLER } from '../access/scope.ts';
 import { openWrappedKey, type SecretOptions, wrapDataKey } from '../access/sealing.ts';
+import { makeDataFolder } from '../data-folder.ts';
 import { writeAudit } from '../store/audit.ts';
 import { openStore } from '../store/store.ts';
 import type { Tables } from '../store/tables.ts';
@@ -24,6 +26,7 @@ async function dataKeyOf(file: string, { dataKey }: BackupHeader, passphrase?: s
 export async function restoreBackup(file: string, options: RestoreOptions): Promise<BackupHeader> {
   const header = await verifyBackup(file);
   const dataKey = await dataKeyOf(file, header, options.passphrase);
+  if (!options.database && !existsSync(options.dataDir)) makeDataFolder(options.dataDir);
   const store = await openStore(options);
   try {
     await store.write(async (tx) => {

@@ -6,13 +6,36 @@ import { openCore } from '../../server/core.ts';
 import { tempFolder } from '../support/folders.ts';
 import { newDatabase, postgres } from '../support/postgres.ts';
 import { startServer } from '../support/server.ts';
-import { auditOf, CHANNEL, cli, crowd, envelopeOf, mockWebhook, offersOf, report, run, setEnvironment, skipDays, statusOf, theme, verifier, withToken } from './support.ts';
+import {
+  auditOf,
+  CHANNEL,
+  cli,
+  crowd,
+  envelopeOf,
+  mockWebhook,
+  offersOf,
+  report,
+  run,
+  setEnvironment,
+  skipDays,
+  statusOf,
+  theme,
+  verifier,
+  withToken,
+} from './support.ts';
 
-const shared = { token: 'the-admin-token-of-the-cluster', secret: 'the-secret-of-the-cluster', trustProxy: 'loopback', logLevel: 'silent' };
+const shared = {
+  token: 'the-admin-token-of-the-cluster',
+  secret: 'the-secret-of-the-cluster',
+  trustProxy: 'loopback',
+  logLevel: 'silent',
+};
 
 async function startNodes(count, options = {}) {
   const database = await newDatabase();
-  const nodes = await Promise.all(Array.from({ length: count }, () => startServer({ ...shared, database, ...options })));
+  const nodes = await Promise.all(
+    Array.from({ length: count }, () => startServer({ ...shared, database, ...options })),
+  );
   await nodes[0].publishFiles(theme('red'));
   return { database, nodes };
 }
@@ -33,7 +56,9 @@ test('nodes that start at once agree on one root, which the database alone does 
     b.publishFiles(theme('blue')),
     c.call('POST', '/v1/keys/changes', { action: 'move-root' }),
   ]);
-  await expect.poll(async () => new Set(await Promise.all(nodes.map(async (node) => (await envelopeOf(node)).head))).size).toBe(1);
+  await expect
+    .poll(async () => new Set(await Promise.all(nodes.map(async (node) => (await envelopeOf(node)).head))).size)
+    .toBe(1);
   await expect.poll(() => new Set(nodes.flatMap(({ trust }) => trust)).size).toBe(1);
   expect((await page(await envelopeOf(b))).releases[0].id).toBe('r2');
 

@@ -6,13 +6,20 @@ import { inRange } from '../../shared/offers.ts';
 import { tempFolder } from '../support/folders.ts';
 import { run, theme } from './support.ts';
 
-test.each(['>=2.1 <4', '^0.3.1', '>2', '<2', '2.x', '~3.1.4 || ^5', '*', '>1.2.3 <=1.3'])('some version is found in %s', (range) => {
-  expect(inRange(versionIn(range), range)).toBe(true);
-});
+test.each(['>=2.1 <4', '^0.3.1', '>2', '<2', '2.x', '~3.1.4 || ^5', '*', '>1.2.3 <=1.3'])(
+  'some version is found in %s',
+  (range) => {
+    expect(inRange(versionIn(range), range)).toBe(true);
+  },
+);
 
 test('check prints which devices qualify, and why the others do not', async () => {
   const requires = { appVersion: '>=2', features: ['css:selector(:has(a))'], minDeviceMemoryGb: 4 };
-  const dir = await tempFolder({ ...theme('red'), 'freshcoat.json': { requires }, 'bad.json': '{\n"kiosk": { "width": 1 } }' });
+  const dir = await tempFolder({
+    ...theme('red'),
+    'freshcoat.json': { requires },
+    'bad.json': '{\n"kiosk": { "width": 1 } }',
+  });
   const { code, out } = await run('check', dir);
   expect(code).toBe(0);
   expect(out).toMatch(/^phone +390x844@3x +4 GB ok +ok +2 ok +pass$/m);
@@ -34,7 +41,9 @@ test('--browser loads the release as each device, and says pass, fail or skip an
   const dir = await tempFolder({
     'themes/main.json': { colors: { text: 'black' }, modes: { scheme: { dark: { colors: { text: 'white' } } } } },
     'strings/en.json': { hello: 'Hello' },
-    'images/hero.png': await sharp({ create: { width: 8, height: 8, channels: 3, background: 'red' } }).png().toBuffer(),
+    'images/hero.png': await sharp({ create: { width: 8, height: 8, channels: 3, background: 'red' } })
+      .png()
+      .toBuffer(),
     'fonts/broken.woff2': font,
     'freshcoat.json': { requires: { features: ['WebAssembly', 'css:color: oklch(0 0 0)'], minDeviceMemoryGb: 2 } },
     'devices.json': {

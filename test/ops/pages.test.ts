@@ -44,7 +44,12 @@ test('a release that fails its health check at 20% is undone where it arrived, a
   ]);
   const { connected, releases } = await statusOf(server);
   expect(connected).toBe(5);
-  expect(releases.find(({ id }) => id === 'r2')).toMatchObject({ started: 3, rolledBack: 3, applied: 0, flagged: true });
+  expect(releases.find(({ id }) => id === 'r2')).toMatchObject({
+    started: 3,
+    rolledBack: 3,
+    applied: 0,
+    flagged: true,
+  });
   for (const [place, page] of pages.entries()) {
     await expectPrimary(page, '#111111');
     const seen = await page.evaluate(() => updates);
@@ -116,13 +121,20 @@ test('open, long-absent and new pages follow a rotation, a revocation and two mo
 
 test('a page held on r1 still loads an unused resource after r5 and gc', async () => {
   const sheet = (turn) => ({ 'styles/unused.css': `.r${turn}{color:red}` });
-  const { server, open } = await setUp({ ...brand('#111111'), ...sheet(1), 'freshcoat.json': { policy: [{ apply: 'manual' }] } });
+  const { server, open } = await setUp({
+    ...brand('#111111'),
+    ...sheet(1),
+    'freshcoat.json': { policy: [{ apply: 'manual' }] },
+  });
   const page = await open({ preload: false });
   skipDays(90);
   for (const turn of [2, 3, 4, 5]) await server.publishFiles({ ...brand(`#00000${turn}`), ...sheet(turn) });
   await page.waitForFunction(() => fc.status.pending?.id === 'r5');
   expect((await cli(server, 'gc', '--keep', '0', '--grace', '0')).code).toBe(0);
-  const loaded = await page.evaluate(async () => [fc.release.id, (await fc.load('style', 'unused')).cssRules[0].selectorText]);
+  const loaded = await page.evaluate(async () => [
+    fc.release.id,
+    (await fc.load('style', 'unused')).cssRules[0].selectorText,
+  ]);
   expect(loaded).toEqual(['r1', '.r1']);
 });
 

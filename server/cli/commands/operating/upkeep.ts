@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { open, rename, rm, writeFile } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
+import { DATA_FOLDER } from '../../../data-folder.ts';
 import { type BackupHeader, verifyBackup } from '../../../upkeep/backup-file.ts';
 import type { Collected } from '../../../upkeep/gc.ts';
 import { CommandError, countOf, integerBetween, type OutputOptions, printResult } from '../../output.ts';
@@ -72,7 +73,7 @@ async function restore(file: string, options: OutputOptions & { data: string; da
   if (!existsSync(file)) throw new CommandError(`${file} does not exist.`);
   const { restoreBackup } = await import('../../../upkeep/restore.ts');
   const { data: dataDir, database } = options;
-  const clusterToken = (database && process.env.FRESHCOAT_TOKEN) || undefined;
+  const clusterToken = (database && process.env.FRESHCOAT_TOKEN?.trim()) || undefined;
   const header = await restoreBackup(file, { dataDir, database, clusterToken, passphrase: passphrase() });
   const next = 'Start `freshcoat serve` on it; open pages follow the next publish.';
   printResult(
@@ -96,7 +97,7 @@ export function addUpkeepCommands(program: Command): void {
   program
     .command('restore <file>')
     .description('fill an empty data folder or database from a backup')
-    .requiredOption('--data <dir>', 'the data folder, as "serve" will be given it')
-    .addOption(new Option('--database <url>', 'a PostgreSQL URL, in place of SQLite'))
+    .option('--data <dir>', 'the data folder, as "serve" will be given it', DATA_FOLDER)
+    .addOption(new Option('--database <url>', 'a PostgreSQL URL, in place of SQLite').env('FRESHCOAT_DATABASE'))
     .action(restore);
 }

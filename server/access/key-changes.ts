@@ -98,8 +98,9 @@ function withChain(state: KeyState, chain: string[], rootPair: KeyPair | undefin
   const replaced = certificates[0]?.key !== state.signing.publicKey;
   const { id, expiresAt } = certificateOf(state);
   return {
-    format: 1,
+    ...state,
     chain,
+    pending: undefined,
     signing: replaced ? (state.pending as KeyPair) : state.signing,
     root: rootPair?.publicKey === root ? rootPair : undefined,
     retired: [...(replaced ? [{ id, expiresAt }] : []), ...state.retired].filter(

@@ -5,9 +5,10 @@ import { openJws } from '../../shared/trust.ts';
 import { Refusal } from '../refusal.ts';
 import { writeAudit } from '../store/audit.ts';
 import type { Store } from '../store/store.ts';
-import type { Sql } from '../store/tables.ts';
+import type { Sql, Tables } from '../store/tables.ts';
 import { jwsSigner, type KeyPair, keyIdOf, makeKeyPair } from './key-pairs.ts';
 import { changedChain, DAY_MS, lastKeyring } from './keyring.ts';
+import { SERVER_CALLER } from './scope.ts';
 import { makeDataKey, type SecretOptions, seal, unseal, unwrapDataKey, wrapDataKey } from './sealing.ts';
 
 /** All that the server knows of its keys. It rests in one row, encrypted and authenticated. */
@@ -21,6 +22,7 @@ export interface KeyState {
   pending?: KeyPair;
   /** Earlier signing keys, which a thief could still use until they expire or are revoked. */
   retired: { id: string; expiresAt: number }[];
+  pseudonymKey: string;
 }
 
 export interface Signer {
@@ -40,8 +42,8 @@ export interface Keys {
   save(tx: Sql, state: KeyState): Promise<void>;
   /** A short keyed hash, the same on every node, that can't be reversed without the secret. */
   pseudonym(text: string): string;
-  /** The data key, for a backup to seal under a key file of its own. */
-  readonly dataKey: Buffer;
+  /** What opens the keys as they are now, for a backup. */
+  dataKey(tx: Sql): Promise<Buffer>;
 }
 
 /** Announced when the keys change. */
@@ -79,67 +81,77 @@ function signerFor(state: KeyState): Signer {
   };
 }
 
+/** The row for a state. Each has a new data key, so an old backup's does not open keys that were made after it. */
+async function sealState(state: KeyState, secrets: SecretOptions): Promise<[Tables['keys'], dataKey: Buffer]> {
+  const dataKey = makeDataKey();
+  const data_key = JSON.stringify(await wrapDataKey(dataKey, secrets));
+  return [{ id: 1, data_key, state: seal(dataKey, JSON.stringify(state)) }, dataKey];
+}
+
+function firstState(): KeyState {
+  const [root, signing] = [makeKeyPair(), makeKeyPair()];
+  const chain = changedChain([], root, { signingKey: signing.publicKey });
+  return { format: 1, chain, signing, root, retired: [], pseudonymKey: makeDataKey().toString('base64url') };
+}
+
 /** Opens the sealed keys, making them on the first start. Nodes that start at once agree, for the store has one writer. */
 export async function openKeys({ store, ...secrets }: SecretOptions & { store: Store }): Promise<Keys> {
-  const dataKey = await store.write(async (tx) => {
-    const row = await tx.selectFrom('keys').select('data_key').executeTakeFirst();
-    if (row) {
-      const { dataKey, outdated } = await unwrapDataKey(JSON.parse(row.data_key), secrets);
-      if (outdated) {
-        const rewrapped = JSON.stringify(await wrapDataKey(dataKey, secrets));
-        await tx.updateTable('keys').set({ data_key: rewrapped }).execute();
-        await writeAudit(tx, { actor: 'server', action: 'keys.reseal' });
-      }
-      return dataKey;
-    }
-    const [dataKey, root, signing] = [makeDataKey(), makeKeyPair(), makeKeyPair()];
-    const chain = changedChain([], root, { signingKey: signing.publicKey });
-    const state: KeyState = { format: 1, chain, signing, root, retired: [] };
-    const wrapped = JSON.stringify(await wrapDataKey(dataKey, secrets));
-    await tx
-      .insertInto('keys')
-      .values({ id: 1, data_key: wrapped, state: seal(dataKey, JSON.stringify(state)) })
-      .execute();
-    const details = { root: root.publicKey, signingKey: keyIdOf(signing.publicKey) };
-    await writeAudit(tx, { actor: 'server', action: 'keys.create', details });
-    return dataKey;
-  });
+  let held: { sealed: string; dataKey: Buffer; state: KeyState; signer: Signer; outdated?: boolean } | undefined;
 
-  let held: { sealed: string; state: KeyState; signer: Signer } | undefined;
   async function load(tx: Sql): Promise<NonNullable<typeof held>> {
-    const { state: sealed } = await tx.selectFrom('keys').select('state').executeTakeFirstOrThrow();
-    if (held?.sealed === sealed) return held;
-    const plain = unseal(dataKey, sealed);
-    if (!plain) throw new Error('The keys in the database were damaged or replaced. Restore a backup, then restart.');
+    const row = await tx.selectFrom('keys').selectAll().executeTakeFirstOrThrow();
+    if (held?.sealed === row.state) return held;
+    const { dataKey, outdated } = await unwrapDataKey(JSON.parse(row.data_key), secrets);
+    const plain = unseal(dataKey, row.state);
+    if (!plain) throw new Error('The keys in the database are damaged. Restore a backup.');
     const state: KeyState = JSON.parse(plain.toString());
-    held = { sealed, state, signer: signerFor(state) };
+    held = { sealed: row.state, dataKey, state, signer: signerFor(state), outdated };
     return held;
   }
 
-  let root = '';
-  const readRoot = async (): Promise<void> => {
-    root = lastKeyring((await load(store.db)).state.chain).root;
-  };
-  store.onChange((topic) => (topic === KEYS_TOPIC ? readRoot() : undefined));
-  await readRoot();
-  const pseudonymKey = createHmac('sha256', dataKey).update('pseudonyms').digest();
+  async function save(tx: Sql, state: KeyState): Promise<void> {
+    const [row, dataKey] = await sealState(state, secrets);
+    // SQLite would otherwise leave the old keys, a root that was just removed among them, in its free pages.
+    if (store.engine === 'sqlite') await sql`pragma secure_delete = on`.execute(tx);
+    await tx
+      .insertInto('keys')
+      .values(row)
+      .onConflict((conflict) => conflict.column('id').doUpdateSet(row))
+      .execute();
+    if (store.engine === 'sqlite') await sql`pragma secure_delete = off`.execute(tx);
+    held = { sealed: row.state, dataKey, state, signer: signerFor(state) };
+  }
+
+  const { chain, pseudonymKey } = await store.write(async (tx) => {
+    if (!(await tx.selectFrom('keys').select('id').executeTakeFirst())) {
+      const state = firstState();
+      await save(tx, state);
+      const details = { root: lastKeyring(state.chain).root, signingKey: keyIdOf(state.signing.publicKey) };
+      await writeAudit(tx, { actor: SERVER_CALLER.name, action: 'keys.create', details });
+    }
+    const { state, dataKey, outdated } = await load(tx);
+    if (outdated) {
+      // The state is left as it is, so that running nodes, which know only the old secret, carry on.
+      const data_key = JSON.stringify(await wrapDataKey(dataKey, secrets));
+      await tx.updateTable('keys').set({ data_key }).execute();
+      await writeAudit(tx, { actor: SERVER_CALLER.name, action: 'keys.reseal' });
+    }
+    return state;
+  });
+
+  let { root } = lastKeyring(chain);
+  store.onChange(async (topic) => {
+    if (topic === KEYS_TOPIC) root = lastKeyring((await load(store.db)).state.chain).root;
+  });
 
   return {
     get trust() {
       return [TRUST_PREFIXES.root + root];
     },
-    dataKey,
     signer: async (tx) => (await load(tx)).signer,
     read: async (tx) => (await load(tx)).state,
-    async save(tx, state) {
-      // SQLite would otherwise leave the old keys, a root that was just removed among them, in its free pages.
-      if (store.engine === 'sqlite') await sql`pragma secure_delete = on`.execute(tx);
-      await tx
-        .updateTable('keys')
-        .set({ state: seal(dataKey, JSON.stringify(state)) })
-        .execute();
-      if (store.engine === 'sqlite') await sql`pragma secure_delete = off`.execute(tx);
-    },
+    dataKey: async (tx) => (await load(tx)).dataKey,
+    save,
     pseudonym: (text) => createHmac('sha256', pseudonymKey).update(text).digest('base64url').slice(0, 16),
   };
 }

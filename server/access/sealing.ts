@@ -2,8 +2,8 @@ import { createCipheriv, createDecipheriv, hkdfSync, randomBytes, scrypt } from 
 import { ensureSecretFile, readSecretFile, sealingKeyFile } from './secret-files.ts';
 
 /**
- * Private keys rest in the database encrypted under one random data key, and the data key under a secret that the
- * database never sees. Changing the secret so rewrites one small value, and running nodes are not disturbed.
+ * Private keys rest in the database encrypted under a random data key, and the data key under a secret that the
+ * database never sees.
  */
 
 export interface SecretOptions {

@@ -1,3 +1,4 @@
+import { setImmediate as breathe } from 'node:timers/promises';
 import { z } from 'zod';
 import { MAX_REPORT_EVENTS, type ReportEvent } from '../../shared/report.ts';
 import type { Core } from '../core.ts';
@@ -5,6 +6,7 @@ import { listChannels, readChannel, releaseNumber } from '../releases/channels.t
 import { releaseIdSchema } from '../releases/schemas.ts';
 import { offersOf } from '../releases/state.ts';
 import { inChunks } from '../store/blobs.ts';
+import { StoreUnavailableError } from '../store/engine.ts';
 import type { Sql } from '../store/tables.ts';
 import { runGuard } from './guard.ts';
 import { type GuardSettings, readGuardChanges } from './guard-settings.ts';
@@ -47,7 +49,7 @@ const REASONS: NonNullable<ReportEvent['reason']>[] = [
 
 const HOUR_MS = 3_600_000;
 const MAX_WAITING = 50_000;
-const REPORTS_IN_ONE_WRITE = 1000;
+const REPORTS_IN_ONE_WRITE = 500;
 /** Reports count for what a channel offers and for this many releases that it offered last. */
 const RECENT_RELEASES = 10;
 
@@ -146,9 +148,15 @@ export function createIntake(core: Core, defaults: GuardSettings): Intake {
         const watched = await watchedReleases(store.db, app, channel);
         for (const chunk of inChunks([...reports], REPORTS_IN_ONE_WRITE)) {
           const counts = chunk.some(({ release }) => watched.includes(releaseNumber(release)));
-          if (counts && (await count(app, channel, chunk, watched))) acted = true;
-          // Taken off only now, so that reports outlast a database that is down.
+          try {
+            if (counts && (await count(app, channel, chunk, watched))) acted = true;
+          } catch (error) {
+            // Reports outlast a database that is down. After any other failure they go, or they would block the rest.
+            if (error instanceof StoreUnavailableError) throw error;
+            core.log.error({ err: error, app, channel }, 'reports could not be counted');
+          }
           waiting -= reports.splice(0, chunk.length).length;
+          await breathe();
         }
         if (!reports.length) queues.delete(name);
       }

@@ -42,7 +42,7 @@ export async function sendWebhooks({ store, log }: Core, defaults: GuardSettings
       await schedule(attempts + 1, null);
     } catch (error) {
       const { message, cause } = error as Error & { cause?: { code?: string } };
-      log.warn({ app, channel, retryAt, cause: cause?.code ?? message }, "The guard's webhook failed");
+      log.warn({ app, channel, retryAt, cause: cause?.code ?? message }, "the guard's webhook failed");
     } finally {
       clearTimeout(timer);
       signal.removeEventListener('abort', abort);

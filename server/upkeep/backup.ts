@@ -63,14 +63,15 @@ export async function startBackup(
 ): Promise<AsyncIterable<BackupRecord>> {
   const { store, keys, dataDir } = core;
   const { db } = store;
-  const { tables, releases, lastAudit } = await store.write(async (tx) => {
+  const { tables, releases, lastAudit, dataKey } = await store.write(async (tx) => {
     await writeAudit(tx, { actor: caller.name, action: 'backup', details: { passphrase: !!passphrase } });
     const tables: BackupRows[] = [];
     for (const [table, how] of Object.entries(BACKED_UP) as [keyof Tables, unknown][]) {
       if (how === 'snapshot') tables.push({ table, rows: await tx.selectFrom(table).selectAll().execute() });
     }
     const last = await tx.selectFrom('audit').select('id').orderBy('id', 'desc').limit(1).executeTakeFirstOrThrow();
-    return { tables, releases: await tx.selectFrom('releases').select('hash').execute(), lastAudit: last.id };
+    const releases = await tx.selectFrom('releases').select('hash').execute();
+    return { tables, releases, lastAudit: last.id, dataKey: await keys.dataKey(tx) };
   });
   const marks = new Marks(core);
   await marks.add(releases, db);
@@ -81,9 +82,7 @@ export async function startBackup(
     trust: keys.trust,
     releases: releases.length,
     blobs: marks.hashes.size,
-    dataKey: passphrase
-      ? await wrapDataKey(keys.dataKey, { dataDir, secret: passphrase })
-      : keys.dataKey.toString('base64url'),
+    dataKey: passphrase ? await wrapDataKey(dataKey, { dataDir, secret: passphrase }) : dataKey.toString('base64url'),
   };
 
   return (async function* () {

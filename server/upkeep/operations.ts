@@ -36,7 +36,7 @@ export async function startOperations(
   const closing = new AbortController();
   const onError = (error: unknown): void => {
     // The store reports an outage itself, and each chore tries again.
-    if (!(error instanceof StoreUnavailableError)) core.log.error({ err: error }, 'Background work failed');
+    if (!(error instanceof StoreUnavailableError)) core.log.error({ err: error }, 'background work failed');
   };
 
   // Before the first request, since a server that was off for long may have nothing valid to sign with.

@@ -49,7 +49,7 @@ export function upkeepRoutes(core: Core): Route[] {
         const stream = new ReadableStream<Uint8Array>({
           async pull(controller) {
             // A backup that fails ends without its checksum, so it can't be taken for a whole one.
-            const next = await chunks.next().catch((error) => core.log.error({ err: error }, 'The backup failed'));
+            const next = await chunks.next().catch((error) => core.log.error({ err: error }, 'the backup failed'));
             if (!next || next.done) controller.close();
             else controller.enqueue(next.value);
           },

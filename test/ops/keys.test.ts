@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { makeKeyPair } from '../../server/access/key-pairs.ts';
 import { changedChain } from '../../server/access/keyring.ts';
 import { readRootFile, writeRootFile } from '../../server/access/root-file.ts';
+import { unseal } from '../../server/access/sealing.ts';
 import { openCore } from '../../server/core.ts';
 import { tempFolder } from '../support/folders.ts';
 import { startServer } from '../support/server.ts';
@@ -66,6 +67,19 @@ test('a lost key file or a wrong secret stops the start, and makes no new root',
   setEnvironment('FRESHCOAT_PREVIOUS_SECRET', '');
   await server.restart({ secret: `new-${SECRET}` });
   expect(server.trust).toEqual(trust);
+});
+
+test('what opened the keys before a change does not open them after it', async () => {
+  const { server } = await published();
+  const dataKey = await inCore(server, ({ keys, store }) => keys.dataKey(store.db));
+  const opens = () =>
+    inCore(
+      server,
+      async ({ store }) => !!unseal(dataKey, (await store.db.selectFrom('keys').selectAll().executeTakeFirst()).state),
+    );
+  expect(await opens()).toBe(true);
+  await cli(server, 'keys', 'revoke');
+  expect(await opens()).toBe(false);
 });
 
 test('a rotation signs every channel again, and the old key can still be revoked', async () => {

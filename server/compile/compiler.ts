@@ -1,5 +1,3 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { KINDS, type Kind } from '../../shared/release.ts';
 import { DATA_FOLDER, makeDataFolder } from '../data-folder.ts';
@@ -13,7 +11,7 @@ import { MAX_RESOURCES } from './limits.ts';
 import type { PackageNode } from './packages/manifest.ts';
 import type { PackageRegistry } from './packages/published.ts';
 import { FOLDER_NAMES, loadProject, type Project } from './project.ts';
-import { isAffected, SourceTree } from './source-tree.ts';
+import { isAffected, SourceTree, statOf } from './source-tree.ts';
 
 export interface CompileOptions {
   /** Treats warnings as errors. */
@@ -49,14 +47,12 @@ function createJobs(setting: JobSetting, only?: Kind): Job[] {
   return [...jobs, harmony];
 }
 
-function makeCacheFolder(root: string): string {
+/** Has git ignore the data folder, if a kind has just made it by caching something. */
+function coverCache(root: string): void {
   try {
-    return join(makeDataFolder(join(root, DATA_FOLDER)), 'cache');
+    if (statOf(join(root, DATA_FOLDER, 'cache'))) makeDataFolder(join(root, DATA_FOLDER));
   } catch {
-    // A read-only checkout still compiles, with nothing kept for the next run.
-    const folder = mkdtempSync(join(tmpdir(), 'freshcoat-cache-'));
-    process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-    return folder;
+    // A read-only checkout still compiles.
   }
 }
 
@@ -118,6 +114,7 @@ export class Compiler {
     for (const [node, list] of jobs) {
       results.set(node, node.published ? [node.published.result] : await Promise.all(list.map((job) => job.run())));
     }
+    coverCache(root);
     const { compiled, diagnostics: found } = await assembly.assemble(results);
     const diagnostics = tidy([...project.diagnostics, ...found], this.#options.strict);
     if (diagnostics.some(({ severity }) => severity === 'error')) return { diagnostics };
@@ -130,8 +127,7 @@ export class Compiler {
   async #load(): Promise<{ project: Project; assembly: Assembly; jobs: Map<PackageNode, Job[]> }> {
     const tree = this.#tree;
     const progress = this.#options.onProgress ?? (() => {});
-    let cache = this.#options.cacheDir;
-    const cacheDir = (): string => (cache ??= makeCacheFolder(tree.root));
+    const { cacheDir = join(tree.root, DATA_FOLDER, 'cache') } = this.#options;
     const project = await loadProject(tree, this.#options.registry);
     const jobs = new Map<PackageNode, Job[]>();
     for (const node of project.packages) {

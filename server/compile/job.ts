@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { basename, dirname, relative, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import type { Kind, ResourceId } from '../../shared/release.ts';
 import { type Blobs, createBlob } from './blobs.ts';
 import type { Config } from './config.ts';
@@ -7,7 +7,7 @@ import { createReporter, type Diagnostic, SourceError } from './diagnostics.ts';
 import type { Draft, KindCompiler, KindContext, SourceFile } from './kind.ts';
 import { COMPILERS } from './kinds.ts';
 import { parseName } from './qualifiers.ts';
-import { type Inputs, isAffected, isInside, noInputs, type SourceTree, withSlashes } from './source-tree.ts';
+import { type Inputs, isAffected, isInside, noInputs, pathFrom, type SourceTree } from './source-tree.ts';
 
 /** Enough to keep every core encoding while another group reads, and few enough to bound memory. */
 const GROUPS_AT_ONCE = Math.min(availableParallelism(), 8) + 1;
@@ -21,8 +21,7 @@ export interface JobSetting {
   package: KindContext['package'];
   /** The package's folders by their usual name, such as `themes`. */
   folders: Record<string, string>;
-  /** Makes the folder on first use, so that checking a folder of themes writes nothing. */
-  cacheDir(): string;
+  cacheDir: string;
   progress: KindContext['progress'];
 }
 
@@ -151,7 +150,7 @@ export class Job {
 
   async #embed(kind: 'image' | 'font', file: SourceFile, trace: Trace): Promise<ResourceId> {
     const { folders, package: owner } = this.#setting;
-    const under = (folder: string): string => withSlashes(relative(folder, file.absolutePath));
+    const under = (folder: string): string => pathFrom(folder, file.absolutePath);
     const home = folders[`${kind}s`] as string;
     if (isInside(home, file.absolutePath)) return `${kind}/${parseName(under(home)).name}`;
 
@@ -167,15 +166,12 @@ export class Job {
   }
 
   #context(files: SourceFile[], trace: Trace, scope: string): KindContext {
-    const setting = this.#setting;
-    const { tree, config, progress } = setting;
+    const { tree, config, cacheDir, progress } = this.#setting;
     let calls = 0;
     return {
       files,
       config,
-      get cacheDir() {
-        return setting.cacheDir();
-      },
+      cacheDir,
       progress,
       package: this.#setting.package,
       report: createReporter(trace.diagnostics),

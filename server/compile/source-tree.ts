@@ -27,7 +27,11 @@ export const isAffected = ({ folders, paths, above }: Inputs, changed: string): 
   [folders, paths, above].some((known) => known.has(changed)) ||
   (folders.has(dirname(changed)) && !isLitter(basename(changed)));
 
-export const withSlashes = (path: string): string => path.split(sep).join('/').normalize('NFC');
+/** The way from a folder to a path, with `/` and in NFC. Slicing spares a large scan most of its time. */
+export function pathFrom(folder: string, path: string): string {
+  const steps = path.startsWith(folder + sep) ? path.slice(folder.length + 1) : relative(folder, path);
+  return steps.replaceAll(sep, '/').normalize('NFC');
+}
 
 export function statOf(path: string): Stats | undefined {
   try {
@@ -76,7 +80,7 @@ export class SourceTree {
 
   /** A path as messages show it. */
   show(path: string): string {
-    return withSlashes(relative(this.root, path)) || '.';
+    return pathFrom(this.root, path) || '.';
   }
 
   /** Sets the folders, besides the root, that links and references may lead into. */
@@ -161,8 +165,8 @@ export class SourceTree {
         const chain = [...above, real];
         for (const entry of readdirSync(real, { withFileTypes: true })) {
           if (isLitter(entry.name) || files.length > MAX_RESOURCES) continue;
-          const child = join(path, entry.name);
-          const plain = join(real, entry.name);
+          const child = path + sep + entry.name;
+          const plain = real + sep + entry.name;
           attempt(child, () => visit(child, entry.isSymbolicLink() ? this.#follow(child, inputs) : plain, chain));
         }
       }
@@ -220,7 +224,7 @@ export class SourceTree {
     if (!this.#stamps.has(absolutePath)) this.#record(absolutePath, real, stats);
     return {
       path,
-      relativePath: withSlashes(relative(base, absolutePath)),
+      relativePath: pathFrom(base, absolutePath),
       extension: extname(absolutePath).toLowerCase(),
       absolutePath,
       size,

@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import type { CompiledRelease } from '../compile/kind.ts';
-import { DATA_FOLDER } from '../data-folder.ts';
+import { DATA_FOLDER, makeDataFolder } from '../data-folder.ts';
 import type { FreshcoatServer, ServerOptions } from '../options.ts';
 import type { PublishResult } from '../releases/publish.ts';
 import { createServer } from '../server.ts';
@@ -24,7 +24,7 @@ export async function startDev(dir: string, options: DevOptions = {}): Promise<D
   const server: FreshcoatServer = await createServer({
     drainMs: 0,
     ...options.server,
-    dataDir: resolve(options.server?.dataDir ?? join(dir, DATA_FOLDER)),
+    dataDir: resolve(options.server?.dataDir ?? makeDataFolder(join(dir, DATA_FOLDER))),
     async fallback(request) {
       if (new URL(request.url).pathname !== '/freshcoat-config.js') return options.server?.fallback?.(request);
       // The address is the page's own view of it, so that a phone on the same network gets one that works.

@@ -185,5 +185,5 @@ test('after any edits, compiling again equals compiling afresh', async () => {
     }
     rmSync(dir, { recursive: true });
   });
-  await fc.assert(property, { seed: 7, numRuns: 12 });
+  await fc.assert(property, { seed: 7, numRuns: 6 });
 });

@@ -1,18 +1,24 @@
 import type { Command } from 'commander';
 import { compileOrFail, describeCounts, summarizeProblems } from '../compiling.ts';
-import { integerBetween, printResult } from '../output.ts';
+import { CommandError, integerBetween, printResult } from '../output.ts';
 import { addRegistryOptions } from '../registry.ts';
 import { DEFAULT_PORT, type RemoteOptions } from '../remote.ts';
+import { addCompatibilityOptions, type CompatibilityOptions, checkCompatibility } from './operating/compatibility.ts';
 
-async function check(dir: string, options: RemoteOptions & { strict?: boolean }): Promise<void> {
+async function check(dir: string, options: RemoteOptions & CompatibilityOptions & { strict?: boolean }): Promise<void> {
   const { compiled, diagnostics } = await compileOrFail(dir, {
     ...options,
     show: ['error', 'warning', 'note'],
     allowPackage: true,
   });
   const { app, ref, counts } = compiled;
+  const devices = compiled.package ? undefined : await checkCompatibility(compiled, options);
+  const details = { diagnostics, compatibility: devices?.compatibility };
+  if (devices && !options.json) printResult(options, undefined, `${devices.text}\n`);
+  if (devices?.ok === false)
+    throw new CommandError('The release failed in the browser.', { code: 'browser-check', details });
   const text = `${describeCounts(compiled)}: ${summarizeProblems(diagnostics)}.`;
-  printResult(options, { ok: true, app, hash: ref.hash, counts, diagnostics }, text);
+  printResult(options, { ok: true, app, hash: ref.hash, counts, ...details }, text);
 }
 
 export function addAuthoringCommands(program: Command): void {
@@ -42,5 +48,5 @@ export function addAuthoringCommands(program: Command): void {
     .description('compile a source folder and list every problem, publishing nothing')
     .argument('[dir]', 'the source folder', '.')
     .option('--strict', 'treat warnings as errors');
-  addRegistryOptions(checking).action(check);
+  addRegistryOptions(addCompatibilityOptions(checking)).action(check);
 }

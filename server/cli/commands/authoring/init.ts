@@ -5,7 +5,7 @@ import { Compiler } from '../../../compile/compiler.ts';
 import { isLitter } from '../../../compile/litter.ts';
 import { SETTINGS_FILE } from '../../../compile/settings.ts';
 import { statOf } from '../../../compile/source-tree.ts';
-import { DATA_FOLDER } from '../../../data-folder.ts';
+import { DATA_FOLDER, makeDataFolder } from '../../../data-folder.ts';
 import { createServer } from '../../../server.ts';
 import { CommandError, type OutputOptions, printResult } from '../../output.ts';
 import { DEFAULT_PORT } from '../../remote.ts';
@@ -42,7 +42,7 @@ export async function init(dir: string, options: OutputOptions): Promise<void> {
   }
 
   // The keys are made now, so that the lines to paste are complete.
-  const server = await createServer({ dataDir: resolve(dir, DATA_FOLDER), listen: false });
+  const server = await createServer({ dataDir: makeDataFolder(resolve(dir, DATA_FOLDER)), listen: false });
   const { trust } = server;
   await server.close();
   const url = `http://127.0.0.1:${DEFAULT_PORT}`;

@@ -22,6 +22,7 @@ import { stylesheetReply } from './http/stylesheet.ts';
 import { type FreshcoatServer, LOG_LEVELS, type ServerOptions } from './options.ts';
 import { createHub } from './push/hub.ts';
 import { parseOrRefuse } from './refusal.ts';
+import { registryRoutes } from './registry/routes.ts';
 import type { Channel } from './releases/channels.ts';
 import { watchHeads } from './releases/heads.ts';
 import { type PublishRequest, type PublishResult, publishRelease } from './releases/publish.ts';
@@ -91,7 +92,8 @@ async function assemble(
 
   const operations = await startOperations(core, { sockets: hub.sockets, cache: cache.usage }, options);
   closers.push(operations.close);
-  const routes = withServiceRoutes(core, [...releaseRoutes(core, publish), ...operations.routes], basePath, isDraining);
+  const routeTable = [...releaseRoutes(core, publish), ...registryRoutes(core), ...operations.routes];
+  const routes = withServiceRoutes(core, routeTable, basePath, isDraining);
   const hosts = createHostRules(options.allowedHosts, options.listen !== false && isLoopback(host));
   const api = createApi(core, routes, hosts, async ({ req, env }) => {
     if (!options.fallback && !site) return undefined;

@@ -1,4 +1,4 @@
-import { createServer } from 'node:http';
+import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import type { FreshcoatServer } from '../options.ts';
 import { refuseUpgrade } from './edge.ts';
@@ -25,6 +25,13 @@ function explain(error: NodeJS.ErrnoException, host: string, port: number): Erro
   return Object.assign(error, { message: causes[error.code ?? ''] ?? error.message });
 }
 
+function withoutUpgrade({ method, url, httpVersion, headersDistinct }: IncomingMessage): Buffer {
+  const lines = Object.entries(headersDistinct).flatMap(([name, values = []]) =>
+    name === 'upgrade' ? [] : values.map((value) => `${name}: ${value}\r\n`),
+  );
+  return Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join('')}\r\n`, 'latin1');
+}
+
 export async function listen(
   { handleRequest, handleUpgrade }: Pick<FreshcoatServer, 'handleRequest' | 'handleUpgrade'>,
   host: string,
@@ -36,8 +43,10 @@ export async function listen(
   });
   server.on('upgrade', (request, socket, head) => {
     if (handleUpgrade(request, socket, head)) return;
-    // Some HTTP clients offer HTTP/2 in this way. Node has left the stream by now, so they get a plain refusal.
-    refuseUpgrade(socket, request.headers.upgrade?.toLowerCase() === 'websocket' ? 404 : 400);
+    if (request.headers.upgrade?.toLowerCase() === 'websocket') return refuseUpgrade(socket, 404);
+    // Some HTTP clients offer HTTP/2 in this way. Node has let go of the stream, so it is handed back without the offer.
+    socket.unshift(Buffer.concat([withoutUpgrade(request), head]));
+    server.emit('connection', socket);
   });
   await new Promise<void>((resolve, reject) => {
     server.once('error', (error) => reject(explain(error, host, port)));
@@ -50,7 +59,7 @@ export async function listen(
   function forget(this: Socket): void {
     connections.delete(this);
   }
-  server.on('connection', (socket) => connections.add(socket.on('close', forget)));
+  server.on('connection', (socket) => connections.has(socket) || connections.add(socket.on('close', forget)));
 
   return {
     origin: `http://${shown}:${(server.address() as AddressInfo).port}`,

@@ -4,10 +4,11 @@ import { kindRefusal } from '../access/kinds.ts';
 import type { Caller } from '../access/scope.ts';
 import type { Core } from '../core.ts';
 import { Refusal } from '../refusal.ts';
+import { refuseVersionChange } from '../registry/versions.ts';
 import { writeAudit } from '../store/audit.ts';
 import type { Announce } from '../store/store.ts';
 import type { Sql, Tables } from '../store/tables.ts';
-import { type ChannelState, EMPTY_STATE, offersOf } from './state.ts';
+import { type ChannelState, EMPTY_STATE, offersOf, sameOffers } from './state.ts';
 
 export interface Channel {
   app: string;
@@ -106,6 +107,7 @@ export async function changeChannelIn(
   const decision = await decide(before, tx);
   if (!decision) return { changed: false, sequence: current?.sequence ?? 0, state: before };
   const { state, details } = decision;
+  if (current && !sameOffers(before, state)) refuseVersionChange(app, channel);
   await checkKinds(core, tx, caller, before, state);
 
   const signer = await core.keys.signer(tx);

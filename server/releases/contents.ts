@@ -1,4 +1,6 @@
 import type { Kind } from '../../shared/release.ts';
+import { animationProblem } from '../compile/animation/validate.ts';
+import { IMAGE_TYPES, imageProblem } from '../compile/image/validate.ts';
 import { layoutProblem } from '../compile/layout/index.ts';
 import { stringTableProblem } from '../compile/string/index.ts';
 import { validateTheme } from '../compile/theme/validate.ts';
@@ -9,17 +11,17 @@ import { pacer } from './walk.ts';
 interface Rule {
   /** The media types of the kind. Without this, a translator could have the server serve a script. */
   types: RegExp;
-  /** Says what is wrong with a blob's text, if anything. */
-  check?(text: string): string | undefined;
+  /** Says what is wrong with a blob, if anything. */
+  check?(bytes: Buffer, type: string): string | undefined | Promise<string | undefined>;
 }
 
-const JSON_ONLY = /^application\/json\b/;
+const JSON_ONLY = /^application\/json(;|$)/;
 
 const asJson =
   (check: (value: unknown) => string | undefined) =>
-  (text: string): string | undefined => {
+  (bytes: Buffer): string | undefined => {
     try {
-      return check(JSON.parse(text));
+      return check(JSON.parse(bytes.toString()));
     } catch (error) {
       // Besides a syntax error, nesting can be deep enough to overflow a validator's stack.
       return `it can't be read as JSON (${(error as Error).message})`;
@@ -35,10 +37,10 @@ const RULES: Record<Kind, Rule> = {
   theme: { types: JSON_ONLY, check: asJson(themeProblem) },
   string: { types: JSON_ONLY, check: asJson(stringTableProblem) },
   layout: { types: JSON_ONLY, check: asJson(layoutProblem) },
-  image: { types: /^image\// },
-  animation: { types: /^(application\/json\b|image\/)/ },
-  font: { types: /^font\// },
-  style: { types: /^text\/css\b/ },
+  image: { types: IMAGE_TYPES, check: imageProblem },
+  animation: { types: JSON_ONLY, check: asJson(animationProblem) },
+  font: { types: /^font\/\w+$/ },
+  style: { types: /^text\/css(;|$)/ },
   module: { types: /./ },
   file: { types: /./ },
 };
@@ -51,10 +53,11 @@ export async function checkContents(blobs: Blobs, named: NamedBlob[]): Promise<v
     if (!kind) continue;
     const { types, check } = RULES[kind];
     if (!types.test(type)) throw invalidRelease(`${lineage} has the media type ${type}, which no ${kind} has.`);
-    if (!check) continue;
+    // A raster image can hold nothing that runs.
+    if (!check || (kind === 'image' && !type.includes('svg'))) continue;
     const bytes = await blobs.read(blob.hash);
     if (!bytes) throw missingBlobs([blob]);
-    const problem = check(bytes.toString());
+    const problem = await check(bytes, type);
     if (problem) throw invalidRelease(`${lineage} is invalid: ${problem}`);
     await pace();
   }

@@ -7,7 +7,7 @@ import { hashOf, inBatches, insertBlobs, labelBlobs, type NewBlob, storedSizes }
 import type { Sql } from '../store/tables.ts';
 import { type ChangeRequest, changeChannel, checkKinds, type Decide, readChannel } from './channels.ts';
 import { newestRelease, offerOf, storedOffer } from './history.ts';
-import { type ChannelState, EMPTY_STATE, offersOf, withCandidate } from './state.ts';
+import { type ChannelState, EMPTY_STATE, offersOf, sameOffers, withCandidate } from './state.ts';
 import { missingBlobs, type NamedBlob, surveyRelease, wrongSize } from './survey.ts';
 import { pacer } from './walk.ts';
 
@@ -58,14 +58,6 @@ async function findAbsent(sql: Sql, named: NamedBlob[]): Promise<NamedBlob[]> {
   return named.filter(({ hash }) => !sizes.has(hash));
 }
 
-function nextState(state: ChannelState, offer: Offer, { rollout = 100 }: PublishRequest): ChannelState {
-  if (rollout < 100 && !state.stable) {
-    const advice = 'the other pages would have nothing. Publish the first release to all pages.';
-    throw new Refusal(409, 'no-stable-release', `A channel's first release can't be a rollout: ${advice}`);
-  }
-  return withCandidate(state, offer, rollout);
-}
-
 /**
  * The one place where a published release becomes the release that a channel offers: anything laid over the source
  * belongs here. It keeps its id if the channel offers it already, or if it is the app's newest and new to this channel.
@@ -111,6 +103,7 @@ export async function publishRelease(
 ): Promise<{ result: PublishResult; published: NamedBlob[] }> {
   const { store, blobs, log } = core;
   const { app, channel, caller, release: ref, message, rollout } = request;
+  const share = rollout ?? 100;
   const seen = (await readChannel(store.db, app, channel))?.state ?? EMPTY_STATE;
   const base = await findBase(core, app, seen);
   const read = async (hash: string): Promise<Uint8Array | undefined> => supply?.(hash)?.read() ?? blobs.read(hash);
@@ -120,7 +113,7 @@ export async function publishRelease(
   if (!supply) {
     if (absent.length) throw missingBlobs(absent);
     // The commit decides these again. Asking now keeps a refused release's blobs from ever becoming public.
-    await checkKinds(core, store.db, caller, seen, nextState(seen, offerOf('r0', ref, release), request));
+    await checkKinds(core, store.db, caller, seen, withCandidate(seen, offerOf('r0', ref, release), share));
     await (await import('./contents.ts')).checkContents(blobs, named);
   }
 
@@ -148,8 +141,8 @@ export async function publishRelease(
   const decide: Decide = async (state, tx) => {
     const offer = await offerFor(tx, state, request, release);
     id = offer.id;
-    const next = nextState(state, offer, request);
-    if (JSON.stringify(offersOf(next)) === JSON.stringify(offersOf(state))) return undefined;
+    const next = withCandidate(state, offer, share);
+    if (sameOffers(state, next)) return undefined;
 
     // `gc` may have run since the checks above.
     const lost = await findAbsent(tx, batches.slice(0, -1).flat());

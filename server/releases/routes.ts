@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { keyStatus } from '../access/key-changes.ts';
 import { refusal } from '../access/scope.ts';
 import type { Core } from '../core.ts';
 import { type Route, route } from '../http/route.ts';
@@ -80,8 +81,11 @@ export function releaseRoutes(core: Core, publish: (request: PublishRequest) => 
       summary: 'Move a channel to an uploaded release',
       role: 'publisher',
       body: z.strictObject({ release: blobRefSchema, ...publishSettings }),
-      response: moved.extend({ hash: hashSchema, rollout: z.number().optional() }),
-      handle: ({ params: { app, channel }, body, caller }) => publish({ ...body, app, channel, caller }),
+      response: moved.extend({ hash: hashSchema, rollout: z.number().optional(), warning: z.string().optional() }),
+      async handle({ params: { app, channel }, body, caller }) {
+        const { warning } = keyStatus(await core.keys.read(store.db));
+        return { ...(await publish({ ...body, app, channel, caller })), warning };
+      },
     }),
     route({
       method: 'post',

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Offer } from '../../shared/head.ts';
+import { Refusal } from '../refusal.ts';
 
 const MAX_PREVIOUS = 100;
 const MAX_FALLBACKS = 8;
@@ -23,6 +24,9 @@ export const EMPTY_STATE: ChannelState = { format: 1, fallbacks: [], previous: [
 /** The offers of the head, newest first. */
 export const offersOf = ({ candidate, stable, fallbacks }: ChannelState): Offer[] =>
   [candidate, stable, ...fallbacks].filter((offer) => offer !== undefined);
+
+export const sameOffers = (a: ChannelState, b: ChannelState): boolean =>
+  JSON.stringify(offersOf(a)) === JSON.stringify(offersOf(b));
 
 /** Of the `older` releases, newest first, those that some page could still need. */
 export function fallbacksFor(stable: Offer, older: Offer[]): Offer[] {
@@ -56,6 +60,15 @@ export function withStable(state: ChannelState, { rollout: _, ...offer }: Offer)
  */
 export function withCandidate(state: ChannelState, offer: Offer, percent: number): ChannelState {
   if (percent >= 100 || state.stable?.id === offer.id) return withStable(state, offer);
+  if (!state.stable) {
+    const advice = 'the other pages would have nothing. Give the first release to all pages.';
+    throw new Refusal(409, 'no-stable-release', `A channel's first release can't be a rollout: ${advice}`);
+  }
+  const reached = (state.candidate?.id === offer.id && state.candidate.rollout?.percent) || 0;
+  if (percent < reached) {
+    const advice = 'and a rollout only grows. To take it back, halt it.';
+    throw new Refusal(409, 'conflict', `${offer.id} already reaches ${reached}% of pages, ${advice}`);
+  }
   const salt = state.candidate?.rollout?.salt ?? randomBytes(6).toString('base64url');
   return { ...state, candidate: { ...offer, rollout: { percent, salt } } };
 }

@@ -5,7 +5,7 @@ import type { Tables } from './tables.ts';
 
 const WRITE_LOCK = 0x66726573;
 const RECONNECT_MS = 500;
-const QUERY_TIMEOUT_MS = 60_000;
+const QUERY_TIMEOUT_MS = 30_000;
 
 /** Sequences and sizes are `bigint`, and their sums `numeric`; all fit a JavaScript number. */
 const types = new pg.TypeOverrides();
@@ -21,14 +21,17 @@ function lendingFrom(pool: pg.Pool): PostgresPool {
     const client = await pool.connect().catch((error) => {
       throw isOutage(error) ? new StoreUnavailableError(error) : error;
     });
-    let broken = false;
+    let outage: StoreUnavailableError | undefined;
     return {
-      query: (text: string, values: unknown[]) =>
-        client.query(text, values).catch((error) => {
-          broken ||= isOutage(error);
-          throw broken ? new StoreUnavailableError(error) : error;
-        }),
-      release: () => client.release(broken),
+      async query(text: string, values: unknown[]) {
+        // The rollback that follows an outage must not wait out a timeout of its own.
+        if (outage) throw outage;
+        return client.query(text, values).catch((error) => {
+          if (isOutage(error)) outage = new StoreUnavailableError(error);
+          throw outage ?? error;
+        });
+      },
+      release: () => client.release(!!outage),
     };
   };
   return { connect, end: () => pool.end() } as PostgresPool;

@@ -1,4 +1,4 @@
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, existsSync, openSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CompiledQuery, type DatabaseConnection, Kysely, type QueryResult, SqliteDialect, SqliteDriver } from 'kysely';
 import Database from 'libsql';
@@ -62,8 +62,9 @@ function connect(database: Database.Database): DatabaseConnection {
 }
 
 export async function openSqlite(file: string): Promise<Engine> {
-  // SQLite gives its journal the mode of the database file.
-  closeSync(openSync(file, 'a', 0o600));
+  // SQLite gives its journal the mode of the database file. An existing file is left alone, since closing any
+  // descriptor of it would drop this process's locks.
+  if (!existsSync(file)) closeSync(openSync(file, 'a', 0o600));
   const database = new Database(file);
   try {
     await whenUnlocked(() =>

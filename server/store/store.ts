@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Engine } from './engine.ts';
+import { type Engine, StoreUnavailableError } from './engine.ts';
 import { migrate } from './migrate.ts';
 import type { Sql } from './tables.ts';
 
@@ -64,25 +64,33 @@ export async function openStore(options: StoreOptions): Promise<Store> {
 
   // Writers queue here, not on the database's lock, where each would hold a connection that readers need.
   let lastWrite: Promise<unknown> = Promise.resolve();
+  let outage: StoreUnavailableError | undefined;
 
   async function write<T>(work: (tx: Sql, announce: Announce) => Promise<T>): Promise<T> {
     const stamps = new Map<string, string>();
-    const committed = lastWrite.then(() =>
-      db.transaction().execute(async (tx) => {
-        await engine.lock(tx);
-        const result = await work(tx, (topic) => void stamps.set(topic, randomUUID()));
-        for (const [topic, stamp] of stamps) {
-          await tx
-            .insertInto('changes')
-            .values({ topic, stamp })
-            .onConflict((conflict) => conflict.column('topic').doUpdateSet({ stamp }))
-            .execute();
-        }
-        if (stamps.size) await engine.notify(tx);
-        return result;
-      }),
-    );
-    lastWrite = committed.catch(() => {});
+    const transact = async (tx: Sql): Promise<T> => {
+      await engine.lock(tx);
+      const result = await work(tx, (topic) => void stamps.set(topic, randomUUID()));
+      for (const [topic, stamp] of stamps) {
+        await tx
+          .insertInto('changes')
+          .values({ topic, stamp })
+          .onConflict((conflict) => conflict.column('topic').doUpdateSet({ stamp }))
+          .execute();
+      }
+      if (stamps.size) await engine.notify(tx);
+      return result;
+    };
+    const knownOutage = outage;
+    const committed = lastWrite.then(() => {
+      // An outage that was found while this write queued fails it too, or each would wait out a timeout in turn.
+      if (outage !== knownOutage) throw outage;
+      // A stricter level would take its snapshot before the lock, and miss the previous writer's work.
+      return db.transaction().setIsolationLevel('read committed').execute(transact);
+    });
+    lastWrite = committed.catch((error) => {
+      if (error instanceof StoreUnavailableError) outage = error;
+    });
     const result = await committed;
     for (const [topic, stamp] of stamps) await deliver(topic, stamp);
     return result;

@@ -6,8 +6,9 @@ import { encodeUpload, MAX_UPLOAD_BLOBS, UPLOAD_BATCH_BYTES } from '../../../rel
 import { changedIndexes } from '../../../releases/walk.ts';
 import { inBatches, inChunks } from '../../../store/blobs.ts';
 import { compileOrFail, createProgress } from '../../compiling.ts';
-import { CommandError, countOf, printResult } from '../../output.ts';
+import { CommandError, countOf, printNotice, printResult } from '../../output.ts';
 import { connect, type Remote, type RemoteOptions } from '../../remote.ts';
+import { previewPublish } from '../operating/diff.ts';
 
 const UPLOAD_LANES = 3;
 const MAX_REPAIRS = 50;
@@ -21,7 +22,10 @@ interface Settings extends RemoteOptions {
   expect?: string;
 }
 
-export interface Uploaded {
+/** `warning` tells of a certificate that will soon run out. */
+type Answer = PublishResult & { warning?: string };
+
+interface Uploaded {
   blobs: number;
   bytes: number;
 }
@@ -56,7 +60,7 @@ export async function publishTo(
   remote: Remote,
   compiled: CompiledRelease,
   { channel, message, rollout, expect, json }: Settings,
-): Promise<PublishResult & { uploaded: Uploaded }> {
+): Promise<Answer & { uploaded: Uploaded }> {
   const uploaded = { blobs: 0, bytes: 0 };
   const progress = json ? undefined : createProgress();
 
@@ -82,7 +86,7 @@ export async function publishTo(
   for (let repairs = 0; ; repairs++) {
     try {
       const path = `/v1/apps/${remote.app}/channels/${channel}/publish`;
-      return { ...(await remote.request<PublishResult>('POST', path, body)), uploaded };
+      return { ...(await remote.request<Answer>('POST', path, body)), uploaded };
     } catch (error) {
       // The server can hold an index without all that it names, after an interrupted upload or a gc. It says what.
       if (!(error instanceof CommandError) || error.code !== 'missing-blobs' || repairs === MAX_REPAIRS) throw error;
@@ -95,13 +99,18 @@ export async function publish(dir: string, options: Settings): Promise<void> {
   if ((options.message?.length ?? 0) > MAX_MESSAGE_LENGTH) {
     throw new CommandError(`A message has at most ${MAX_MESSAGE_LENGTH} characters.`, { exitCode: 2 });
   }
-  const { compiled, diagnostics } = await compileOrFail(dir, { json: options.json, strict: options.strict });
+  const { compiled, diagnostics } = await compileOrFail(dir, options);
   const remote = connect({ ...options, app: options.app ?? compiled.app });
   const where = `${remote.app}/${options.channel}`;
   if (options.dryRun) {
-    const missing = await findMissing(remote, compiled);
-    const text = `Dry run: publishing to ${where} would upload ${countOf(missing.length, 'blob')}.`;
-    return printResult(options, { ok: true, dryRun: true, diagnostics }, text);
+    const { diff, text } = await previewPublish(remote, options.channel, compiled);
+    const data = { ok: true, dryRun: true, app: remote.app, channel: options.channel, diff, diagnostics };
+    return printResult(
+      options,
+      data,
+      `${text}
+Dry run: nothing was published to ${where}.`,
+    );
   }
 
   const result = await publishTo(remote, compiled, options);
@@ -109,5 +118,6 @@ export async function publish(dir: string, options: Settings): Promise<void> {
   const share = rollout ? ` for ${rollout}% of pages` : '';
   const sent = `Uploaded ${countOf(uploaded.blobs, 'blob')} (${uploaded.bytes.toLocaleString('en')} bytes).`;
   const text = changed ? `Published ${id} to ${where}${share}. ${sent}` : `Unchanged: ${where} serves ${id}${share}.`;
+  if (result.warning) printNotice(`warning: ${result.warning}`);
   printResult(options, { ok: true, ...result, diagnostics }, text);
 }

@@ -1,0 +1,64 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readdirSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { delimiter, join } from 'node:path';
+
+/** The path of a program that `npm test` has made sure of. */
+export function findProgram(name) {
+  const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql').sort((a, b) => b - a) : [];
+  const folders = [
+    ...(process.env.PATH ?? '').split(delimiter),
+    '/usr/sbin',
+    ...versions.map((version) => `/usr/lib/postgresql/${version}/bin`),
+  ];
+  const found = folders.map((folder) => join(folder, name)).find(existsSync);
+  if (!found) throw new Error(`${name} is not installed. \`npm test\` installs it where it may use apt-get.`);
+  return found;
+}
+
+/** A port for a program that can't pick its own. It is below the range that the system hands out for port 0. */
+export async function freePort() {
+  for (;;) {
+    const port = 20_000 + Math.floor(Math.random() * 10_000);
+    const server = createServer().listen(port, '127.0.0.1');
+    if (await once(server, 'listening').catch(() => false)) {
+      await new Promise((resolve) => server.close(resolve));
+      return port;
+    }
+  }
+}
+
+/** Starts a program and keeps its output. `stop` signals it and gives its exit code; it also ends with this process. */
+export function startProgram(command, args, options = {}) {
+  const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'], ...options });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) {
+    child[name].on('data', (chunk) => {
+      output[name] += chunk;
+    });
+  }
+  const abandon = () => child.kill('SIGTERM');
+  process.on('exit', abandon);
+  const exited = once(child, 'close').then(([code]) => {
+    process.off('exit', abandon);
+    return code;
+  });
+  return {
+    child,
+    output,
+    exited,
+    /** Waits for the output to match, and fails with all of it if the program ends first. */
+    printed: (name, pattern) =>
+      new Promise((resolve, reject) => {
+        const look = () => pattern.test(output[name]) && resolve(output[name]);
+        child[name].on('data', look);
+        look();
+        exited.then(() => reject(new Error(`${command} ended:\n${output.stdout}${output.stderr}`)), reject);
+      }),
+    stop(signal = 'SIGTERM') {
+      child.kill(signal);
+      return exited;
+    },
+  };
+}

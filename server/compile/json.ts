@@ -1,4 +1,5 @@
-import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
+import { isDeepStrictEqual } from 'node:util';
+import { createScanner, getNodeValue, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
 import { type Place, SourceError } from './diagnostics.ts';
 
 export const MAX_JSON_DEPTH = 128;
@@ -25,8 +26,11 @@ function checkDepth(text: string, file: string): void {
   }
 }
 
-/** Parses JSON that may have comments and trailing commas. A duplicate key is refused: either value may be meant. */
-export function parseJson(text: string, file: string): JsonDocument {
+/**
+ * Parses JSON that may have comments and trailing commas. A key with two different values is refused, since either may
+ * be meant, unless `onDuplicate` takes the error: then the later value wins.
+ */
+export function parseJson(text: string, file: string, onDuplicate?: (error: SourceError) => void): JsonDocument {
   if (!text.trim()) throw new SourceError({ file, line: 1 }, 'The file is empty.');
   checkDepth(text, file);
   const errors: ParseError[] = [];
@@ -50,11 +54,13 @@ export function parseJson(text: string, file: string): JsonDocument {
     for (const property of node.children ?? []) {
       const [key, value] = property.children as [Node, Node];
       const earlier = seen.get(key.value);
-      if (earlier) {
-        throw new SourceError(
+      if (earlier && !isDeepStrictEqual(getNodeValue(earlier), getNodeValue(value))) {
+        const error = new SourceError(
           { file, line: lineAt(text, key.offset) },
           `The key "${key.value}" is also on line ${lineAt(text, earlier.offset)}. Remove one of the two.`,
         );
+        if (!onDuplicate) throw error;
+        onDuplicate(error);
       }
       seen.set(key.value, value);
     }

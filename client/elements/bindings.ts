@@ -3,7 +3,7 @@ import { INLINE_TAGS } from '../../shared/layout.ts';
 import type { Part } from '../../shared/message.ts';
 import { parseId } from '../../shared/release.ts';
 import type { Playback } from '../animation/prepare.ts';
-import { loadAnimation } from '../layout/loading.ts';
+import { loadAnimation, STRETCH } from '../layout/loading.ts';
 import type { MountedLayout, MountOptions } from '../layout/types.ts';
 import type { Client, NameOf } from '../types.ts';
 
@@ -72,9 +72,6 @@ const attribute =
       async (view) => view.load('string', key, { values: argumentsOf(element, 'data-fc-values') }),
       (value) => element.setAttribute(name, value),
     );
-
-/** An image may be stretched this much before a wider rendition is fetched. */
-const STRETCH = 1.1;
 
 /** Images whose `width` attribute is the picture's own and not the page's. */
 const sized = new WeakSet<Element>();

@@ -4,6 +4,9 @@ import { parseId, type ResourceId } from '../../shared/release.ts';
 import type { PreparedAnimation } from '../animation/prepare.ts';
 import type { ImageResource, Translator, View } from '../types.ts';
 
+/** An image may be stretched this much before a wider rendition is fetched. */
+export const STRETCH = 1.1;
+
 export interface Loadable {
   layout: Layout;
   string: Translator;

@@ -4,7 +4,7 @@ import { ENTRY, formatId, own, parseId, type ResourceId } from '../../shared/rel
 import type { Client, NameOf, View } from '../types.ts';
 import { type Expansion, expand } from './expand.ts';
 import { createIdentities } from './identity.ts';
-import { type Loaded, loadResource } from './loading.ts';
+import { type Loadable, type Loaded, loadResource, STRETCH } from './loading.ts';
 import { registryOf } from './registry.ts';
 import { createRenderer } from './renderer.ts';
 import type { MountedLayout, MountOptions } from './types.ts';
@@ -13,9 +13,6 @@ interface Prepared {
   release: View['release'];
   loaded: Loaded;
 }
-
-/** An image may be stretched this much before a wider rendition is fetched. */
-const STRETCH = 1.1;
 
 const mounts = new WeakMap<Element, MountedLayout>();
 
@@ -75,6 +72,14 @@ export function mount(
 
   const expandWith = (loaded: Loaded): Expansion => expand({ name, from }, data, loaded, identities.idOf);
 
+  /** When another scheme, width or locale can't be had, as offline, what shows already is better than a gap. */
+  async function standIn(view: View, id: ResourceId): Promise<Loadable[keyof Loadable] | undefined> {
+    const shown = current?.release === view.release ? current.loaded.get(id) : undefined;
+    const { kind, package: owner } = parseId(id);
+    if (shown || kind !== 'string') return shown;
+    return view.strings(owner, view.release.defaultLocale).catch(() => undefined);
+  }
+
   async function prepare(view: View, degraded: (error: FreshcoatError) => void): Promise<Prepared> {
     const loaded: Loaded = new Map();
     // A new release must arrive whole. The one that is showing already does without what it can't get.
@@ -101,7 +106,8 @@ export function mount(
             widths.set(id, Math.max(asked, need.width) || container.clientWidth || innerWidth);
           const value = await loadResource(view, id, need.from, widths.get(id)).catch((error) => {
             if (!canLack(id, error)) throw error;
-            return void degraded(error);
+            degraded(error);
+            return standIn(view, id);
           });
           loaded.set(id, value);
         }),

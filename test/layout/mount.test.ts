@@ -272,6 +272,26 @@ test('an image that fails holds a new release back, but not what new data shows'
   await expect.poll(shown).toEqual(['Two', 9, 8, 0]);
 });
 
+test("when another variant can't be fetched, what shows stays, with what was typed in it", async () => {
+  const { page, proxy } = await openPage({
+    'images/logo.svg': square('red'),
+    'images/logo@dark.svg': square('blue', 9),
+    'layouts/form.json': { tag: 'input' },
+    'layouts/form@dark.json': ['Dark', { tag: 'input' }],
+    'layouts/home.json': [{ image: 'logo', attrs: { alt: '' } }, { layout: 'form' }],
+  });
+  await mountHome(page);
+  await page.fill('input', 'typed');
+  const shown = () => page.$eval('#app', (app) => [app.textContent, app.firstChild.naturalWidth, app.lastChild.value]);
+  proxy.rewrite = () => 500;
+  await page.emulateMedia({ colorScheme: 'dark' });
+  await expect.poll(() => page.evaluate('errors.length')).toBeGreaterThan(0);
+  expect(await shown()).toEqual(['', 8, 'typed']);
+  proxy.rewrite = (_, body) => body;
+  await page.evaluate(() => fc.updates.check());
+  await expect.poll(shown).toEqual(['Dark', 9, 'typed']);
+});
+
 test('an image is loaded at its displayed width, and again when it grows', async () => {
   const create = {
     width: 1600,

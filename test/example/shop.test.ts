@@ -1,14 +1,18 @@
-import { cp, readFile } from 'node:fs/promises';
+import { cp, mkdtemp, readFile, rm } from 'node:fs/promises';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { expect, onTestFinished, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { compileSource } from '../../server/compile/index.ts';
 import { startDev } from '../../server/dev/dev-server.ts';
 import { newVisitor } from '../support/browser.ts';
 import { tempFolder, writeFiles } from '../support/folders.ts';
 
 const repository = fileURLToPath(new URL('../..', import.meta.url));
+// Shared, so that the pictures are encoded once.
+const cacheDir = await mkdtemp(join(tmpdir(), 'freshcoat-'));
+afterAll(() => rm(cacheDir, { recursive: true, force: true }));
 
 /** Runs a copy of the example as `npm start` does, and opens it. */
 async function openShop(visitorOptions = {}) {
@@ -16,7 +20,10 @@ async function openShop(visitorOptions = {}) {
   const filter = (path) => !path.includes('.freshcoat');
   for (const folder of ['example', 'themes'])
     await cp(join(repository, folder), join(dir, folder), { recursive: true, filter });
-  const dev = await startDev(join(dir, 'example/source'), { server: { port: 0, site: join(dir, 'example/site') } });
+  const dev = await startDev(join(dir, 'example/source'), {
+    cacheDir,
+    server: { port: 0, site: join(dir, 'example/site') },
+  });
   onTestFinished(() => dev.close());
   const visitor = await newVisitor({ locale: 'en-GB', ...visitorOptions });
   const page = await visitor.newPage();
@@ -45,7 +52,7 @@ async function accessibilityFaults(page) {
 }
 
 test('the source folder compiles with no warning', async () => {
-  const { diagnostics } = await compileSource(join(repository, 'example/source'), { cacheDir: await tempFolder() });
+  const { diagnostics } = await compileSource(join(repository, 'example/source'), { cacheDir });
   expect(diagnostics).toEqual([]);
 });
 
@@ -71,7 +78,11 @@ test('a visitor on a phone buys by keyboard while the source is edited, then rea
     'example/source/layouts/checkout.json': checkout.replace('"children": [', '"children": ["Free delivery",'),
   });
   await page.getByText('Free delivery').waitFor();
-  await page.keyboard.type(' L\tada@example.com\t1 Kiln Lane\n');
+  for (const text of [' L', 'ada@example.com', '1 Kiln Lane']) {
+    await page.keyboard.insertText(text);
+    await page.keyboard.press('Tab');
+  }
+  await page.keyboard.press('Enter');
   await page.getByText('Thank you, Ada L').waitFor();
   await page.keyboard.press('Escape');
 

@@ -28,6 +28,8 @@ export function localeChain(wanted: string, available: readonly string[]): strin
     if (!want || !have || full?.language !== likely?.language || full?.script !== likely?.script) continue;
     let rank = have.region === likely?.region ? SIBLING : SIBLING + 1;
     if (have.baseName === want.baseName) rank = 0;
+    // A variant, such as `ca-valencia`, is nobody's parent.
+    else if (/-\w{5}/.test(tag)) rank = SIBLING + 2;
     else if (!have.region) rank = have.script ? 3 : 4;
     else if (have.region === want.region) rank = 1;
     // Latin American Spanish is the parent of every region's but Spain's.

@@ -71,6 +71,14 @@ test("a folder's qualifiers choose among strings", async () => {
   expect(warnings).toEqual([expect.stringContaining('no condition like "sw600dp"')]);
 });
 
+test('a plural with no "other" is a warning, and still shows text', async () => {
+  const { t, warnings } = await compileFiles({
+    'strings/values/strings.xml': xml('<plurals name="a"><item quantity="one">%d egg</item></plurals>'),
+  });
+  expect(t('en', 'a', { count: 2 })).toBe('2 egg');
+  expect(warnings).toEqual([expect.stringContaining(':3: "a": it lacks the plural form other')]);
+});
+
 test('a declared legacy encoding is decoded', async () => {
   const text = xml('<string name="a">\xE9t\xE9</string>').replace('utf-8', 'ISO-8859-1');
   expect((await compileFiles({ 'strings/values/strings.xml': Buffer.from(text, 'latin1') })).t('en', 'a')).toBe('été');

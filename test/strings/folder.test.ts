@@ -23,6 +23,10 @@ describe('layouts of files', () => {
     ],
     [['hr/en.json'], ['en hr:a']],
     [
+      ['ca@valencia.json', 'sr@Latn.json', 'sr@ije.json'],
+      ['ca-valencia a', 'sr-Latn a', 'sr-ije00 a'],
+    ],
+    [
       ['strings.json', 'kab.json', 'en-XA.json'],
       ['en a', 'en-XA a', 'kab a'],
     ],
@@ -63,20 +67,26 @@ describe('files as people save them', () => {
 
   test('every ambiguous or broken file is named in one run', async () => {
     const { errors } = await compileFiles({
-      'strings/de.json': '{\n"a": "1",\n"a": "2"\n}',
+      'strings/de.po': '',
       'strings/en.json': '{\n"a.b": "1",\n"a": {"b": "2"},\n"c": "{n, plural}"\n}',
       'strings/english.json': { a: 'x' },
       'strings/es.json': '["x"]',
       'strings/fr.json': Buffer.from('{\n"a": "\xE9"}', 'latin1'),
     });
     expect(errors.toSorted()).toEqual([
-      expect.stringContaining('de.json:3: The key "a" is also on line 2'),
+      expect.stringContaining('de.po:1: The file is empty'),
       expect.stringContaining('en.json:3: The key "a.b" is also at strings/en.json:2'),
       expect.stringContaining('en.json:4: "c" is malformed'),
       expect.stringContaining('english.json: Its path names no locale'),
       expect.stringContaining('es.json:1: A file of strings must hold an object'),
       expect.stringContaining('fr.json:2: These bytes are not valid UTF-8'),
     ]);
+  });
+
+  test('a key that JSON repeats is a warning with both lines, and the later one wins', async () => {
+    const { t, warnings } = await compileFiles({ 'strings/en.json': '{\n"a": "1",\n"a": "2"\n}' });
+    expect(t('en', 'a')).toBe('2');
+    expect(warnings).toEqual([expect.stringContaining('en.json:3: The key "a" is also on line 2')]);
   });
 
   test('keys named like parts of Object are ordinary keys', async () => {

@@ -90,6 +90,8 @@ test.each([
   ['', '50% discount for %s at {place}', { 0: 'Jo', place: 'home' }, '50% discount for Jo at home'],
   ['', 'a%20b%E2%80 100%', { 0: 'x' }, 'a%20b%E2%80 100%'],
   ['', '{n, plural, one {# cat} other {# cats}}', { n: 2 }, '2 cats'],
+  ['', '%d.%m.%Y', { 0: 1 }, '%d.%m.%Y'],
+  ['c-format', '%Id', { 0: 1 }, '1'],
   ['c-format', 'No value: %s', {}, 'No value: %s'],
 ])('with the flag "%s", %s is formatted', async (flag, text, values, expected) => {
   const { t } = await compileFiles({ 'strings/de.po': po(`#, ${flag}\nmsgid "key"\nmsgstr "${text}"`) });

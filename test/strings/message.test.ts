@@ -147,6 +147,8 @@ describe('locales', () => {
     ['es-ES', ['es', 'es-419'], ['es']],
     ['en', ['en-GB', 'en-US'], ['en-US']],
     ['sr-Latn', ['sr'], []],
+    ['ca-ES', ['ca-valencia', 'ca'], ['ca']],
+    ['ca-valencia', ['ca', 'ca-valencia'], ['ca-valencia', 'ca']],
     ['nb-NO', ['no', 'nn'], ['no']],
     ['no', ['nb'], ['nb']],
     ['not a tag', ['en'], []],

@@ -15,10 +15,11 @@ export function draftStrings(elements: Element[], context: KindContext): Draft[]
   function read({ type, name, value, when, at }: Element): Entry[] {
     const locale = when.locale ?? config.defaultLocale;
     const sheet = { when: { ...when, locale }, isDefault: locale === config.defaultLocale, isBase: !when.locale };
+    const warn = (message: string): void => report.warning(at, `"${name}": ${message}`);
     const compile = (text: string | null): Message => {
       const reference = parseReference(text);
       if (reference?.system) {
-        report.warning(at, `"${name}" is ${text}, a resource of HarmonyOS itself, which a page does not have.`);
+        warn(`${text} is a resource of HarmonyOS itself, which a page does not have.`);
         return '';
       }
       if (reference?.type !== 'string') return joinNodes(createPrintf('c')(text ?? ''));
@@ -30,7 +31,12 @@ export function draftStrings(elements: Element[], context: KindContext): Draft[]
       return arrayEntries(name, value, (item, key) => toEntries(sheet, key, at, report, () => compile(item.value)));
     }
     if (type !== 'plural') return [];
-    return toEntries(sheet, name, at, report, () => pluralOfForms(value.map((it) => [it.quantity, compile(it.value)])));
+    return toEntries(sheet, name, at, report, () =>
+      pluralOfForms(
+        value.map((it) => [it.quantity, compile(it.value)]),
+        warn,
+      ),
+    );
   }
 
   const entries = elements.flatMap((element) =>

@@ -147,6 +147,14 @@ function* cycles({ entries }: Catalog): Generator<Finding> {
   for (const entry of entries.values()) if (typeof entry.message !== 'string') yield* visit(entry, []);
 }
 
+/** Where to report what concerns a whole locale: its one file, or the folder of its several. */
+function homeOf({ file, entries }: Catalog): string {
+  const others = [...new Set(Array.from(entries.values(), ({ at }) => at.file))].filter((path) => path !== file);
+  const parts = file.split('/');
+  while (parts.length > 1 && others.some((path) => !path.startsWith(`${parts.join('/')}/`))) parts.pop();
+  return parts.join('/');
+}
+
 /** Warns of missing keys, missing plural forms, and placeholders that differ from the default locale's. */
 export function checkCatalogs(catalogs: Catalog[], defaultLocale: string, report: Reporter): void {
   const plain = new Map(
@@ -165,7 +173,8 @@ export function checkCatalogs(catalogs: Catalog[], defaultLocale: string, report
   const base = new Map(defaults.toReversed().flatMap((catalog) => [...(units.get(catalog) ?? [])]));
 
   for (const [catalog, own] of units) {
-    const { file, when } = catalog;
+    const { when } = catalog;
+    const file = homeOf(catalog);
     const warnOf = (findings: Finding[], what: string): void => {
       for (const [at, message] of findings.slice(0, MAX_WARNINGS)) report.warning(at, message);
       const rest = findings.length - MAX_WARNINGS;

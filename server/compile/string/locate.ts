@@ -1,3 +1,4 @@
+import { own } from '../../../shared/release.ts';
 import type { Qualifiers } from '../../../shared/variants.ts';
 
 /** What a file's path says about its strings. */
@@ -14,12 +15,11 @@ const languages = new Intl.DisplayNames('en', { type: 'language', fallback: 'non
 const regions = new Intl.DisplayNames('en', { type: 'region', fallback: 'none' });
 const scripts = new Intl.DisplayNames('en', { type: 'script', fallback: 'none' });
 
-const MODIFIERS: Record<string, string> = { latin: 'Latn', cyrillic: 'Cyrl', devanagari: 'Deva' };
+const SCRIPT_MODIFIERS: Record<string, string> = { latin: 'Latn', cyrillic: 'Cyrl', devanagari: 'Deva' };
 
 /** The BCP 47 tag for `zh_CN`, `zh-cn`, `zh-rCN`, `b+sr+Latn`, `sr_RS@latin` or `en_US.UTF-8`. */
 export function canonicalLocale(written: string): string | undefined {
   const [name = '', modifier] = written.replace(/\.utf-?8/i, '').split('@');
-  const script = modifier && (MODIFIERS[modifier.toLowerCase()] ?? /^[a-z]{4}$/i.exec(modifier)?.[0]);
   const tag = name
     .replace(/^b\+/, '')
     .replace(/[_+]/g, '-')
@@ -28,7 +28,11 @@ export function canonicalLocale(written: string): string | undefined {
   if (!/^[a-z]{2,3}(-|$)/i.test(tag)) return undefined;
   try {
     if (modifier === 'euro' || !modifier) return new Intl.Locale(tag).baseName;
-    return (script ? new Intl.Locale(tag, { script }) : new Intl.Locale(`${tag}-${modifier}`)).baseName;
+    const script =
+      own(SCRIPT_MODIFIERS, modifier) ?? (/^[a-z]{4}$/i.test(modifier) && scripts.of(modifier) && modifier);
+    if (script) return new Intl.Locale(tag, { script }).baseName;
+    // Any other modifier becomes a variant, which must be 5 to 8 characters long.
+    return new Intl.Locale(`${tag}-${modifier.slice(0, 8).padEnd(5, '0')}`).baseName;
   } catch {
     return undefined;
   }

@@ -7,7 +7,7 @@ import type { Entry } from './reader.ts';
 // Android and HarmonyOS share a model: plurals by category, arrays, and a name that is unique only within its type.
 
 /** A plural from its categories and their texts. It is empty, and so untranslated, when they all are. */
-export function pluralOfForms(forms: [category: string, text: Message][]): Message {
+export function pluralOfForms(forms: [category: string, text: Message][], warn: (message: string) => void): Message {
   const unknown = forms.find(([category]) => !PLURAL_CATEGORIES.includes(category));
   if (unknown) throw new MessageError(`the quantity "${unknown[0]}" is not one of ${PLURAL_CATEGORIES.join(', ')}`);
   const twice = forms.find(([category], place) => forms.findIndex(([other]) => other === category) < place);
@@ -16,6 +16,7 @@ export function pluralOfForms(forms: [category: string, text: Message][]): Messa
   const last = Object.values(cases).at(-1);
   if (last === undefined) return '';
   letCountFill(Object.values(cases));
+  if (!cases.other && !cases.many) warn('it lacks the plural form other, so its last form stands in.');
   // Russian and Polish apps often have no `other`, which only fractions need.
   return [['plural', 'count', { ...cases, other: cases.other ?? cases.many ?? last }]];
 }

@@ -12,7 +12,7 @@ export interface Conversion {
 
 // The space flag is left out: in "50% discount" it would make a placeholder of "% d".
 const PRINTF =
-  /%(?:(?<position>[1-9]\d*)\$|\((?<name>[^()\s]+)\)|(?<same><))?(?<flags>[-+#0,']*)(?<width>[1-9]\d*)?(?:\.(?<precision>\d+))?(?:hh?|ll?|[Lzjq])?(?<type>[diuoxXeEfFgGsSbcr@n%])/g;
+  /%(?:(?<position>[1-9]\d*)\$|\((?<name>[^()\s]+)\)|(?<same><))?(?<flags>[-+#0,'I]*)(?<width>[1-9]\d*)?(?:\.(?<precision>\d+))?(?:hh?|ll?|[Lzjq])?(?<type>[diuoxXeEfFgGsSbcr@n%])/g;
 
 /** `localized` numbers use the locale's digits and separators, as Java's do; those of C and Python do not. */
 export function toFormat({ flags, width, precision, type }: Conversion, source: string, localized: boolean): Format {

@@ -11,14 +11,27 @@ import { isRecord, type Sheet } from './reader.ts';
 const EXTENSIONS = ['.json', '.jsonc', '.json5', '.arb', '.po', '.pot', '.xml'];
 export const PLAIN_NAMESPACES = ['', 'translation', 'messages', 'strings'];
 
-/** Parsed files of the last compile with each configuration: while watching, most files have not changed. */
-const parsed = new WeakMap<object, Map<string, { text: string; json: JsonDocument }>>();
+interface Parsed {
+  text: string;
+  json: JsonDocument;
+  duplicates: SourceError[];
+}
 
-function parseOnce(text: string, file: string, { config }: KindContext): JsonDocument {
-  const cache = parsed.get(config) ?? new Map();
-  parsed.set(config, cache);
-  if (cache.get(file)?.text !== text) cache.set(file, { text, json: parseJson(text, file) });
-  return cache.get(file).json;
+/** The JSON of the last compile with each configuration: while watching, most files have not changed. */
+const parsedByConfig = new WeakMap<object, Map<string, Parsed>>();
+
+/** Real translation files repeat keys, and every runtime takes the later one, so a duplicate is only a warning. */
+function parseOnce(text: string, file: string, { config, report }: KindContext): JsonDocument {
+  const cache = parsedByConfig.get(config) ?? new Map<string, Parsed>();
+  parsedByConfig.set(config, cache);
+  let parsed = cache.get(file);
+  if (parsed?.text !== text) {
+    const duplicates: SourceError[] = [];
+    parsed = { text, duplicates, json: parseJson(text, file, (duplicate) => duplicates.push(duplicate)) };
+    cache.set(file, parsed);
+  }
+  for (const { at, message } of parsed.duplicates) report.warning(at, `${message} Until then, the later one is used.`);
+  return parsed.json;
 }
 
 /** The files that can hold strings. What belongs beside them, such as `.mo` files or Android's layouts, is no mistake. */
@@ -53,6 +66,7 @@ async function readSheet(source: SourceFile, location: Location, context: KindCo
   const isPo = extension.startsWith('.po');
   const declared = isPo ? poCharset : extension === '.xml' ? xmlEncoding : undefined;
   const text = decodeSource(await source.read(), file, declared);
+  if (!text.trim()) throw new SourceError({ file, line: 1 }, 'The file is empty.');
   if (extension === '.xml' && !hasAndroidStrings(text) && /<resources\b/.test(text)) return undefined;
   if (location.unsupported) {
     context.report.warning({ file }, `This is skipped: a page has no condition like "${location.unsupported}".`);
@@ -67,7 +81,7 @@ async function readSheet(source: SourceFile, location: Location, context: KindCo
   const stated = statedLocale(text, json);
   const isTemplate = extension === '.pot';
   const locale = isTemplate ? undefined : (location.locale ?? stated);
-  if (stated && locale && !localeChain(locale, [stated]).length) {
+  if (stated && locale && stated.split('-')[0] !== locale.split('-')[0]) {
     context.report.warning(
       { file },
       `The file says that it is in ${stated}, but its path says ${locale}, which is used.`,

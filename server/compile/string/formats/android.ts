@@ -83,7 +83,10 @@ function readElement(element: Element, sheet: Sheet, report: Reporter, names: Se
   return toEntries(sheet, key, at, report, () =>
     type === 'string'
       ? compile(element)
-      : pluralOfForms(items.map((item) => [item.getAttribute('quantity') ?? '', compile(item)])),
+      : pluralOfForms(
+          items.map((item) => [item.getAttribute('quantity') ?? '', compile(item)]),
+          warn,
+        ),
   );
 }
 

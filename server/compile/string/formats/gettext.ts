@@ -12,9 +12,10 @@ const SOURCE_RULE = compilePluralRule('nplurals=2; plural=n != 1').digits;
 const PYTHON_BRACES = /\{\{|\}\}|\{([\p{L}\p{N}_.]*)(?:![rsa])?(?::([^{}]*))?\}/gu;
 const BRACE_SPEC = /^([<>])?(\+?0?)(\d+)?(,?)(?:\.(\d+))?([a-zA-Z%]?)$/;
 /** `{name}`, `{{name}}` and `%{name}`, which the gettext libraries of JavaScript, Ruby and Elixir use with no flag. */
-const NAMED = /\{\{\s*([\w.]+)\s*\}\}|%?\{([\w.]+)\}/g;
+const NAMED = /\{\{\s*([\w.]+)\s*\}\}|%?\{(\w[\w.]*)\}/g;
 /** With no flag to say so, only what can hardly be prose makes a text a printf format. */
 const LIKELY_PRINTF = /%(?:\d+\$|\(\w+\))|%(?:0\d|\.\d+)?l?[sdiuf@](?![A-F\d]\b)/;
+const STRFTIME = /%[-_]?[YHMmyBbZpT](?![a-z\d])/;
 
 function pythonBraces(): (text: string) => Node[] {
   let next = 0;
@@ -48,7 +49,9 @@ function compileText(text: string, { flags, id, plural = '' }: PoEntry, locale: 
   if (formats.some((format) => /^(qt|kde)/.test(format))) return joinNodes(qt(text));
   const printf = formats.length
     ? formats.some((format) => !/brace|csharp|^java$|elixir/.test(format))
-    : !flags.some((flag) => flag.startsWith('no-')) && LIKELY_PRINTF.test(`${id} ${plural} ${text}`);
+    : !flags.some((flag) => flag.startsWith('no-')) &&
+      LIKELY_PRINTF.test(`${id} ${plural} ${text}`) &&
+      !STRFTIME.test(text);
   const plain = flags.some((flag) => /^no-.*brace/.test(flag)) || formats.some((it) => /^(c|python)$/.test(it));
   const between = braces ? pythonBraces() : plain ? (literal: string) => [literal] : named;
   return joinNodes(printf ? createPrintf('c')(text, between) : between(text));

@@ -1,0 +1,46 @@
+// Formatting the same Russian messages beside i18next, with everything loaded.
+import i18next from 'i18next';
+import { readI18next } from '../../dist/server/compile/string/formats/i18next.js';
+import { partsToText, translate } from '../../dist/shared/message.js';
+
+const CALLS = 20_000;
+const MESSAGES = {
+  title: 'Магазин',
+  hello: 'Привет, {{name}}!',
+  item_one: '{{count}} товар',
+  item_few: '{{count}} товара',
+  item_many: '{{count}} товаров',
+  cart: '$t(title): $t(item)',
+};
+const KEYS = ['title', 'hello', 'item', 'cart'];
+
+function measure(t) {
+  const texts = [];
+  const start = performance.now();
+  for (let call = 0; call < CALLS; call++) texts.push(t(KEYS[call % KEYS.length], { name: 'Аня', count: call % 101 }));
+  return { ms: performance.now() - start, text: texts.join() };
+}
+
+export default async function benchStrings({ rounds = 7 } = {}) {
+  const json = { value: MESSAGES, placeOf: () => ({ file: 'ru.json' }) };
+  const entries = readI18next([{ json, prefix: '', when: { locale: 'ru' } }], {});
+  const messages = Object.fromEntries(entries.map(({ key, message }) => [key, message]));
+  const tables = [{ format: 1, locale: 'ru', suffixes: true, messages }];
+  const peer = i18next.createInstance();
+  await peer.init({ lng: 'ru', resources: { ru: { translation: MESSAGES } }, interpolation: { escapeValue: false } });
+
+  const row = {
+    work: '20,000 messages: plain, with a value, plural and nested',
+    peer: 'i18next',
+    ours: [],
+    theirs: [],
+  };
+  for (let round = 0; round < rounds; round++) {
+    const ours = measure((key, values) => partsToText(translate(tables, key, values)));
+    const theirs = measure((key, values) => peer.t(key, values));
+    if (ours.text !== theirs.text) throw new Error('The two sides gave different text.');
+    row.ours.push(ours.ms);
+    row.theirs.push(theirs.ms);
+  }
+  return [{ ...row, unit: 'ms', target: 1 }];
+}

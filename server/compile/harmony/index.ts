@@ -54,11 +54,10 @@ export async function compileHarmony(context: KindContext): Promise<Partial<Reco
   }
   for (const [file, why] of skipped) report.warning({ file }, `This is left out: ${why}.`);
 
-  const drafts = {
+  return {
     theme: draftTheme(elements, context),
     string: draftStrings(elements, context),
     image: await draftMedia(media, context),
     file: await compileFiles({ ...context, files: raw }),
   };
-  return drafts;
 }

@@ -98,6 +98,7 @@ test('what has no meaning on the web is a warning', async () => {
     'resources/base/element/color.json': elements('color', { sys: '$ohos:color:id_color_primary' }),
     'resources/base/element/pattern.json': elements('pattern', { base: [] }),
     'resources/base/media/layered.json': { 'layered-image': {} },
+    'resources/base/element/string.json': elements('string', { a: 'A' }),
     'resources/base/profile/main_pages.json': {},
     'resources/base/profile/route_map.json': {},
     'resources/mcc460_mnc00/element/string.json': elements('string', { a: 'A' }),

@@ -92,7 +92,7 @@ async function runDevice(
     for (const locale of counts.string ? release.locales : []) {
       steps.set(`strings ${locale}`, () => page.evaluate(tryLocale, locale));
     }
-    for (const kind of ['image', 'font', 'style', 'layout', 'animation'] as const) {
+    for (const kind of ['image', 'font', 'style', 'layout', 'animation', 'file'] as const) {
       if (counts[kind]) steps.set(`${kind}s`, () => page.evaluate(tryKind, kind));
     }
     if (counts.module) steps.set('modules', async () => "they need the app's own page");

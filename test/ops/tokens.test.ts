@@ -84,6 +84,7 @@ test('a token is shown once, stored hashed, and named in the audit log', async (
   ]) {
     expect((await cli(server, 'tokens', 'create', 'x', ...flags)).code).toBe(2);
   }
+  expect((await cli(server, 'tokens', 'revok', 'Zoë')).err).toMatch(/Did you mean revoke/);
   await cli(server, 'tokens', 'revoke', 'Zoë');
   expect((await auditOf(server, 'tokens')).map(({ action }) => action)).toEqual(['tokens.revoke', 'tokens.create']);
   await server.stop();

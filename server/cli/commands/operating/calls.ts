@@ -1,4 +1,6 @@
 import { Command, type CommandOptions } from 'commander';
+import { didYouMean } from '../../../compile/suggest.ts';
+import { CommandError } from '../../output.ts';
 import { addRemoteOptions, channelOption, type Remote, type RemoteOptions } from '../../remote.ts';
 
 export type ChannelOptions = RemoteOptions & { channel: string };
@@ -12,6 +14,18 @@ export function serverCommand(parent: Command, usage: string, description: strin
   const command = parent.command(usage, options).description(description);
   for (const option of addRemoteOptions(new Command()).options) if (option.long !== '--app') command.addOption(option);
   return command;
+}
+
+/** What `parent` does when no command follows it. A mistyped command lands here too, and is named as one. */
+export function listCommand(parent: Command, description: string): Command {
+  return serverCommand(parent, 'list', `${description} (the default)`, { isDefault: true })
+    .allowExcessArguments()
+    .hook('preAction', ({ args: [word] }) => {
+      if (!word) return;
+      const names = parent.commands.map((command) => command.name());
+      const advice = names.includes(word) ? ` Put "${word}" before the options.` : didYouMean(word, names);
+      throw new CommandError(`Unexpected "${word}".${advice}`, { exitCode: 2 });
+    });
 }
 
 export const channelCommand = (parent: Command, usage: string, description: string): Command =>

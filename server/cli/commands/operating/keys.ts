@@ -13,7 +13,7 @@ import {
   printResult,
 } from '../../output.ts';
 import { connect, type Remote, type RemoteOptions } from '../../remote.ts';
-import { formatDate, serverCommand } from './calls.ts';
+import { formatDate, listCommand, serverCommand } from './calls.ts';
 
 interface ChangeOptions extends RemoteOptions {
   root?: string;
@@ -157,7 +157,7 @@ function addRootCommands(keys: Command): void {
 
 export function addKeysCommand(program: Command): void {
   const keys = program.command('keys').description('show, rotate and revoke signing keys; export or move the root');
-  serverCommand(keys, 'show', 'show the root and the signing keys', { isDefault: true }).action(async (options) =>
+  listCommand(keys, 'show the root and the signing keys').action(async (options) =>
     printStatus(options, await connect(options).request('GET', '/v1/keys')),
   );
   addChanges(keys);

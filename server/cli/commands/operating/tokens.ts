@@ -5,7 +5,7 @@ import { ROLES, type Role, type Scope } from '../../../access/scope.ts';
 import type { ListedToken } from '../../../access/token-routes.ts';
 import { formatTable, integerBetween, printNotice, printResult } from '../../output.ts';
 import { connect, type RemoteOptions } from '../../remote.ts';
-import { formatDate, formatTime, serverCommand, withQuery } from './calls.ts';
+import { formatDate, formatTime, listCommand, serverCommand, withQuery } from './calls.ts';
 
 /** For an option that may be repeated, or hold a list with commas. */
 function collect(text: string, earlier: string[] = []): string[] {
@@ -70,7 +70,7 @@ async function revoke(token: string, options: RemoteOptions): Promise<void> {
 
 export function addTokensCommand(program: Command): void {
   const tokens = program.command('tokens').description('list, make and revoke access tokens');
-  serverCommand(tokens, 'list', 'list the tokens', { isDefault: true }).action(list);
+  listCommand(tokens, 'list the tokens').action(list);
   serverCommand(tokens, 'create <name>', 'make a token, and print it once')
     .addOption(new Option('--role <role>', 'what it may do').choices(ROLES).default('publisher'))
     .option('--app <names>', 'only these apps', collect)

@@ -42,6 +42,8 @@ export function createStorage(options: BlobsOptions): Storage {
   let writing = new Map<string, Change>();
   let queuedBytes = 0;
   let mayMakeRoom = true;
+  /** The record that the page started from, until a commit changes it. */
+  let firstRecord: unknown;
   let commits: ((record: never) => unknown)[] = [];
   let lastWrite: Promise<unknown> = Promise.resolve();
   let nextWrite: Promise<unknown> | undefined;
@@ -105,6 +107,10 @@ export function createStorage(options: BlobsOptions): Storage {
         writing = new Map();
       }));
 
+  const flushLater = (): void => {
+    timer ??= setTimeout(flush, BATCH_MS);
+  };
+
   const pending = (): Change[] => [...writing.values(), ...queue.values()];
 
   async function list(): Promise<CacheEntry[]> {
@@ -121,7 +127,11 @@ export function createStorage(options: BlobsOptions): Storage {
 
   return {
     use,
-    read: () => read(RECORD + scope),
+
+    async read<T>() {
+      firstRecord = await read(RECORD + scope);
+      return firstRecord as T | undefined;
+    },
 
     async body(hash) {
       const waiting = queue.get(hash)?.bytes ?? writing.get(hash)?.bytes;
@@ -146,7 +156,7 @@ export function createStorage(options: BlobsOptions): Storage {
       if (replace) queuedBytes += entry.size;
       if (full || entry.score) return within(flush(), PATIENCE_MS);
       if (soon) flush();
-      else timer ??= setTimeout(flush, BATCH_MS);
+      else flushLater();
     },
 
     async hashes() {
@@ -165,6 +175,10 @@ export function createStorage(options: BlobsOptions): Storage {
 
     async commit(change) {
       commits.push(change);
+      // A start from the cache commits what it has just read, and the page's first reads would queue behind that.
+      if (!queuedBytes && !writing.size && JSON.stringify(change(firstRecord as never)) === JSON.stringify(firstRecord))
+        return flushLater();
+      firstRecord = undefined;
       await within(flush(), TIMEOUT_MS);
     },
 

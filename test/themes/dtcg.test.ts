@@ -21,6 +21,9 @@ test.each([
     `color(${space} 1 0.5 0)`,
   ]),
   ['color', { ...color('okhsv', [1, 1, 1]), hex: '#123456' }, '#123456'],
+  ['color', color('OKLCH ', [1, 0, 0]), 'oklch(1 0 0)'],
+  ['color', { r: 1, g: 0.4, b: 0, a: 1 }, '#ff6600'],
+  ['color', { h: 10, s: 0.5, l: 40 }, 'hsl(10 50% 40%)'],
   ['color', '#11223344', '#11223344'],
   ['dimension', { value: -0.5, unit: 'rem' }, '-0.5rem'],
   ['dimension', '16px', '16px'],
@@ -256,11 +259,12 @@ test('what CSS cannot express, or a vendor would change, is a warning that names
     grid: token('grid', { columns: 12 }),
     user: { $value: '{grid}' },
     short: token('color', color('srgb', [1, 0])),
+    nested: token('color', { r: {}, g: 0, b: 0 }),
     flag: token('boolean', true),
     breaks: token('other', 'a; b'),
     broken: { $value: '{breaks}' },
   });
   expect(variables()).toEqual({ '--faded': '#000', '--noted': '1' });
   const named = warnings.map((warning) => /: (\S+)/.exec(warning)[1]);
-  expect(named).toEqual(['faded', 'grid', 'user', 'short', 'flag', '--breaks', '--broken']);
+  expect(named).toEqual(['faded', 'grid', 'user', 'short', 'nested', 'flag', '--breaks', '--broken']);
 });

@@ -83,6 +83,7 @@ test.each([
   ['a file with no tokens', { name: 'empty' }, 't.json:1: No tokens'],
   ['a list', [1, 2], 'No tokens'],
   ['aliases that double', { a: chain(40, (alias) => `${alias} ${alias}`) }, 'longer than the limit of 100000'],
+  ['a value past the limit', { a: { x: '"\\'.repeat(500_000) } }, 'longer than the limit of 100000'],
   ['a chain past the limit', { a: chain(150, (alias) => alias) }, 'more than 100 aliases'],
   ['too many combinations', { a: { x: '1' }, modes: switches(40) }, 'the limit is 1024'],
 ])('%s is an error', async (_, content, message) => {

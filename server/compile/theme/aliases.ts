@@ -55,7 +55,7 @@ export function expandAliases(variables: Map<string, string>, problems: Problem[
   const resolve = (name: string): string | undefined => {
     const value = variables.get(name);
     if (value === undefined || name in resolved || total > MAX_THEME_LENGTH) return resolved[name];
-    const text = value.includes('var(') || value.length > MAX_VALUE_LENGTH ? expand(name, value) : value;
+    const text = value.includes('var(') ? expand(name, value) : value;
     total += text.length;
     resolved[name] = text;
     return text;

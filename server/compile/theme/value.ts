@@ -1,3 +1,5 @@
+import { MAX_VALUE_LENGTH } from './limits.ts';
+
 const PLAIN = /^[\w #%.,+-]*$/;
 const STRING = String.raw`"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'`;
 const PARTS = new RegExp(String.raw`${STRING}|[\w-]+\(?|\/\*|[^ ]`, 'g');
@@ -18,6 +20,7 @@ export const isVariableName = (name: string): boolean =>
  * stricter than CSS: with no comments and no escapes outside strings, a browser cannot read it differently.
  */
 export function valueProblem(value: string): string | undefined {
+  if (value.length > MAX_VALUE_LENGTH) return `it is longer than the limit of ${MAX_VALUE_LENGTH} characters`;
   if (PLAIN.test(value)) return undefined;
   if (FORBIDDEN.test(value)) return 'it holds "<" or a control character';
   const open: string[] = [];

@@ -1,7 +1,7 @@
 import type { Reporter } from '../diagnostics.ts';
 import { didYouMean } from '../suggest.ts';
 import { ALIAS } from './aliases.ts';
-import { MAX_ALIAS_DEPTH } from './limits.ts';
+import { MAX_ALIAS_DEPTH, MAX_VALUE_LENGTH } from './limits.ts';
 import type { Bundle } from './resources.ts';
 import type { Declaration, Declarations } from './source.ts';
 import { isVariableName, normalizeValue, valueProblem } from './value.ts';
@@ -35,6 +35,10 @@ export async function usableVariables(
   const variables = new Map<string, string>();
   const aliasing: [string, Declaration][] = [];
   for (const [name, declaration] of declarations) {
+    if (declaration.value.length > MAX_VALUE_LENGTH) {
+      report.error(declaration.at(), `${name} is longer than the limit of ${MAX_VALUE_LENGTH} characters.`);
+      continue;
+    }
     const value = /url\(/i.test(declaration.value) ? await bundle.link(declaration) : normalizeValue(declaration.value);
     if (value === undefined) continue;
     const problem = isVariableName(name) ? valueProblem(value) : 'a name may hold only letters, digits and _ - . / %';

@@ -29,12 +29,21 @@ export function writeColor(color: JsonObject): string {
   const alpha = fraction(color.alpha ?? color.a ?? 1);
   if (!Number.isFinite(alpha)) throw new NoCssForm('its alpha is not a number');
   const opacity = alpha === 1 ? '' : ` / ${round(alpha)}`;
-  if ('r' in color && 'g' in color && 'b' in color) return `rgb(${color.r} ${color.g} ${color.b}${opacity})`;
-  if ('h' in color && 's' in color && 'l' in color) {
-    const percent = (value: unknown): string => `${round(fraction(value) * (Number(value) > 1 ? 1 : 100))}%`;
-    return `hsl(${color.h} ${percent(color.s)} ${percent(color.l)}${opacity})`;
+  const channels = (...keys: string[]): number[] | undefined => {
+    if (!keys.every((key) => key in color)) return undefined;
+    const numbers = keys.map((key) => (typeof color[key] === 'object' ? Number.NaN : fraction(color[key])));
+    if (numbers.some(Number.isNaN)) throw new NoCssForm(`${keys.join(', ')} must be numbers`);
+    return numbers;
+  };
+  const rgb = channels('r', 'g', 'b');
+  // Figma writes channels as fractions, and Style Dictionary as bytes.
+  if (rgb?.every((part) => part <= 1)) return srgb(rgb.map(clamp), alpha);
+  if (rgb) return `rgb(${rgb.join(' ')}${opacity})`;
+  const [hue, ...shares] = channels('h', 's', 'l') ?? [];
+  if (shares.length) {
+    return `hsl(${hue} ${shares.map((part) => `${round(part > 1 ? part : part * 100)}%`).join(' ')}${opacity})`;
   }
-  const space = String(colorSpace);
+  const space = String(colorSpace).trim().toLowerCase();
   const written = color.components ?? color.channels;
   if (!written || !(OWN_FUNCTION.test(space) || IN_COLOR_FUNCTION.test(space))) {
     if (typeof hex === 'string') return alpha === 1 ? hex : withAlpha(hex, alpha);

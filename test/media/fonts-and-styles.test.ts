@@ -17,6 +17,14 @@ test.each(['ttf', 'woff', 'woff2'])('a %s font is described from its file', asyn
   ]);
 });
 
+test("a weight in a family's name is dropped when it is the font's own", async () => {
+  const { resources } = await compileFiles({
+    'fonts/a.ttf': font('ttf', { family: 'Harbor Light', weight: 300 }),
+    'fonts/b.ttf': font('ttf', { family: 'Harbor Black', weight: 400 }),
+  });
+  expect(Object.values(resources).map(([variant]) => variant.font.family)).toEqual(['Harbor', 'Harbor Black']);
+});
+
 test('of one face in several formats, the lightest ships', async () => {
   const { resources, warnings } = await compileFiles({
     'fonts/a.eot': 'old',

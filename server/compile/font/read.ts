@@ -19,6 +19,16 @@ interface OpenFont extends Font, Record<string, unknown> {
 const REQUIRED_TABLES = ['cmap', 'head', 'hhea', 'hmtx', 'maxp', 'name', 'OS/2', 'post'];
 /** The percentages that `usWidthClass` 1 to 9 stand for. */
 const WIDTHS = [50, 62.5, 75, 87.5, 100, 112.5, 125, 150, 200];
+const WEIGHT_WORDS: Record<number, string> = {
+  100: 'Thin',
+  200: 'Extra ?Light',
+  250: 'Thin|Extra ?Light',
+  300: 'Light',
+  500: 'Medium',
+  600: 'Semi ?Bold',
+  800: 'Extra ?Bold',
+  900: 'Black',
+};
 const SAMPLED_GLYPHS = 200;
 
 const rounded = (value: number): number => Math.round(value * 100) / 100;
@@ -29,6 +39,15 @@ function axesOf(font: OpenFont): Record<string, { min: number; max: number } | u
   return Object.fromEntries(
     font.fvar?.axis.map(({ axisTag, minValue, maxValue }) => [axisTag, { min: minValue, max: maxValue }]) ?? [],
   );
+}
+
+/** The plain family name holds at most four styles, so a light face calls itself "Roboto Light" there. */
+function familyOf(font: Font, weight: number): string {
+  const preferred = font.getName('preferredFamily', 'en');
+  const name = String(preferred ?? font.familyName ?? '').trim();
+  // The word must agree with the weight: "Archivo Black" is a family of its own, of weight 400.
+  const word = WEIGHT_WORDS[weight];
+  return preferred || !word ? name : name.replace(new RegExp(` (${word})$`, 'i'), '');
 }
 
 function describe(font: OpenFont): Descriptors {
@@ -42,8 +61,7 @@ function describe(font: OpenFont): Descriptors {
   // OpenType measures slant anticlockwise, and CSS clockwise.
   const slanted = slnt ? `oblique ${range(-slnt.max, -slnt.min, 'deg')}` : fsSelection.oblique && 'oblique';
   return {
-    // The plain family name holds at most four styles, so a light face calls itself "Inter Light" there.
-    family: (font.getName('preferredFamily', 'en') ?? font.familyName ?? '').toString().trim(),
+    family: familyOf(font, weight),
     weight: wght ? range(cssWeight(wght.min), cssWeight(wght.max)) : String(weight),
     style: fsSelection.italic ? 'italic' : slanted || 'normal',
     ...(stretch !== '100%' && { stretch }),
@@ -82,11 +100,12 @@ export async function readFont(
   try {
     const suspect = checkTables(bytes, format);
     const font = create(bytes) as OpenFont;
-    const unreadable = REQUIRED_TABLES.find((tag) => !font[tag]);
+    const { tables } = font.directory;
+    // WOFF2 may pack `hmtx` in a way that the library does not read.
+    const unreadable = REQUIRED_TABLES.find((tag) => !(tag === 'hmtx' ? tables : font)[tag]);
     if (unreadable) throw new Error(`its ${unreadable} table is missing or unreadable`);
     font.glyphForCodePoint(0x20);
     // The library does not read every flavour of variable outlines, and colour fonts may have none.
-    const { tables } = font.directory;
     const plainOutlines = (tables.glyf || tables['CFF ']) && !tables.COLR && !tables.sbix;
     if (plainOutlines) checkGlyphs(font, suspect.length > 0);
     // Browsers ignore checksums and some font tools write wrong ones, so this alone is no proof.

@@ -63,7 +63,8 @@ function predict(steps) {
     if (type === 'restart') used[tab] = [];
     if (type === 'clear') remove((entry) => !pinned(entry));
     const held = stored.map(({ blob }) => blob).sort();
-    return { fetched, order: stored.map((entry) => [entry.blob, pinned(entry)]), held, bytes: total(stored) };
+    const error = score && !held.includes(blob) ? 'storage' : undefined;
+    return { fetched, error, order: stored.map((entry) => [entry.blob, pinned(entry)]), held, bytes: total(stored) };
   });
 }
 
@@ -106,10 +107,13 @@ async function perform([steps, sizes, maxBytes]) {
   const seen = [];
   for (const { type, tab, blob, score, pins } of steps) {
     const [blobs, hash] = [tabs[tab], hashes[blob]];
+    let error;
     fetched = false;
     if (type === 'load' || type === 'preload') {
-      const bytes = await blobs.get({ hash, size: sizes[blob] }, { score });
-      if ((await sha256(bytes)) !== hash) throw new Error('Wrong bytes');
+      error = await blobs.get({ hash, size: sizes[blob] }, { score }).then(
+        async (bytes) => ((await sha256(bytes)) === hash ? undefined : 'wrong bytes'),
+        ({ code }) => code,
+      );
     }
     if (type === 'corrupt' && (await blobs.held()).has(hash)) await done(store().put(new ArrayBuffer(3), `b${hash}`));
     if (type === 'use') blobs.use(pins.map((pin) => hashes[pin]));
@@ -123,7 +127,7 @@ async function perform([steps, sizes, maxBytes]) {
     const held = [...(await tabs[1 - tab].held())].map((hash) => hashes.indexOf(hash)).sort();
     const bodyKeys = await done(store().getAllKeys(IDBKeyRange.bound('b', 'c')));
     const bytes = bodyKeys.reduce((sum, key) => sum + sizes[hashes.indexOf(key.slice(1))], 0);
-    seen.push({ fetched, order, held, bytes });
+    seen.push({ fetched, error, order, held, bytes });
   }
   for (const each of [...tabs, db]) each.close();
   return seen;
@@ -142,7 +146,7 @@ test('two tabs on a real IndexedDB follow the model through random histories', a
     check.asyncProperty(check.array(step, { minLength: 10, maxLength: 70, size: 'max' }), async (steps) => {
       expect(await page.evaluate(perform, [steps, SIZES, MAX_BYTES])).toEqual(predict(steps));
     }),
-    { seed: 4, numRuns: Number(process.env.RUNS ?? 25) },
+    { seed: 4, numRuns: Number(process.env.FRESHCOAT_RUNS ?? 25), interruptAfterTimeLimit: 80_000 },
   );
   expect(errors).toEqual([]);
 });

@@ -26,11 +26,12 @@ function checkDepth(text: string, file: string): void {
   }
 }
 
-/**
- * Parses JSON that may have comments and trailing commas. A key with two different values is refused, since either may
- * be meant, unless `onDuplicate` takes the error: then the later value wins.
- */
-export function parseJson(text: string, file: string, onDuplicate?: (error: SourceError) => void): JsonDocument {
+/** The thorough reading, which knows where each value is written. */
+function parseWithLines(
+  text: string,
+  file: string,
+  onDuplicate?: (error: SourceError) => void,
+): { value: unknown; lineOf(path: readonly PropertyKey[]): number } {
   if (!text.trim()) throw new SourceError({ file, line: 1 }, 'The file is empty.');
   checkDepth(text, file);
   const errors: ParseError[] = [];
@@ -69,19 +70,55 @@ export function parseJson(text: string, file: string, onDuplicate?: (error: Sour
 
   return {
     value: build(root),
-    placeOf(path) {
+    lineOf(path) {
       let node = root;
       for (const step of path) {
         const child = node.type === 'array' ? node.children?.[Number(step)] : properties.get(node)?.get(String(step));
         if (!child) break;
         node = child;
       }
-      const { offset } = node;
-      // Counted only when asked for: readers take the place of every value and report few.
+      return lineAt(text, node.offset);
+    },
+  };
+}
+
+/** How many keys there are at any depth, or NaN past the limit on depth. */
+function countKeys(value: unknown, depth: number): number {
+  if (!value || typeof value !== 'object') return 0;
+  if (depth > MAX_JSON_DEPTH) return NaN;
+  const children = Array.isArray(value) ? value : Object.values(value);
+  let count = children === value ? 0 : children.length;
+  for (const child of children) count += countKeys(child, depth + 1);
+  return count;
+}
+
+/** The value, when the far quicker native parser is sure to give what the thorough reading would. */
+function parseQuickly(text: string): { value: unknown } | undefined {
+  try {
+    const value: unknown = JSON.parse(text);
+    // Every written key ends in this, so equal counts prove that none was repeated.
+    return countKeys(value, 1) === (text.match(/"\s*:/g)?.length ?? 0) ? { value } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Parses JSON that may have comments and trailing commas. A key with two different values is refused, since either may
+ * be meant, unless `onDuplicate` takes the error: then the later value wins.
+ */
+export function parseJson(text: string, file: string, onDuplicate?: (error: SourceError) => void): JsonDocument {
+  let thorough: ReturnType<typeof parseWithLines> | undefined;
+  const readThoroughly = (): NonNullable<typeof thorough> => (thorough ??= parseWithLines(text, file, onDuplicate));
+  return {
+    value: (parseQuickly(text) ?? readThoroughly()).value,
+    placeOf(path) {
+      const steps = [...path];
+      // Found only when asked for: readers take the place of every value and report few.
       return {
         file,
         get line() {
-          return lineAt(text, offset);
+          return readThoroughly().lineOf(steps);
         },
       };
     },

@@ -1,4 +1,4 @@
-import { ENTRY, KINDS, type Kind, matchesPattern, parseId, plainName } from '../../shared/release.ts';
+import { KINDS, type Kind, matchesPattern, parseId, plainName } from '../../shared/release.ts';
 import type { Catalog } from './catalog.ts';
 import { createReporter, type Diagnostic } from './diagnostics.ts';
 import type { Reference } from './kind.ts';
@@ -120,8 +120,8 @@ class ReferenceCheck {
 
   /** A theme covers the whole page, so every package sees the app's variables. */
   #variable(from: PackageNode, id: string): string | undefined {
-    const app = this.#scope.packages.find(({ name }) => name === ENTRY);
-    if (!app) return undefined;
+    const [app] = this.#scope.packages;
+    if (app?.type !== 'entry' || this.#has(app, id)) return undefined;
     const holders = [from, app].flatMap((node) => [node, ...staticsOf(node)]);
     if (holders.some((node) => this.#has(node, id) || this.#scope.failed(node, 'theme', ''))) return undefined;
     const name = id.slice('variable/'.length);

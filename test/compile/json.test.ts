@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseJson } from '../../server/compile/json.ts';
 
@@ -10,4 +11,19 @@ test('a reader may take the later of two values and hear of it', () => {
   const lines = [];
   expect(parseJson('{"a": 1,\n"a": 2}', 'f', ({ at }) => lines.push(at.line)).value).toEqual({ a: 2 });
   expect(lines).toEqual([2]);
+});
+
+test('a comment changes neither a value nor its lines', () => {
+  const property = fc.property(fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 3 })), (value) => {
+    const text = JSON.stringify(value, null, 1);
+    const read = ({ value, placeOf }) => [value, Object.keys(value).map((key) => placeOf([key]).line)];
+    expect(read(parseJson(text, 'f'))).toEqual(read(parseJson(`${text} // note`, 'f')));
+  });
+  fc.assert(property, { seed: 3 });
+});
+
+test('nesting is refused just past the limit', () => {
+  const nested = (depth) => '['.repeat(depth) + ']'.repeat(depth);
+  expect(parseJson(nested(128), 'f').value).toHaveLength(1);
+  for (const depth of [129, 100_000]) expect(() => parseJson(nested(depth), 'f')).toThrow('limit of 128');
 });

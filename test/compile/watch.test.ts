@@ -1,5 +1,7 @@
+import { execFile } from 'node:child_process';
 import { closeSync, openSync, renameSync, rmSync, symlinkSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { Compiler } from '../../server/compile/compiler.ts';
@@ -186,4 +188,24 @@ test('after any edits, compiling again equals compiling afresh', async () => {
     rmSync(dir, { recursive: true });
   });
   await fc.assert(property, { seed: 7, numRuns: 6 });
+});
+
+test('a switch of branches ends on the release of the new branch', async () => {
+  const many = (text) =>
+    Object.fromEntries(Array.from({ length: 30 }, (_, n) => [`layouts/${text}/${n}.json`, showing(text)]));
+  const dir = await tempFolder({ 'themes/a.json': theme(), ...many('old') });
+  const settings = ['user.name=test', 'user.email=test@example.com', 'commit.gpgsign=false'].flatMap((one) => [
+    '-c',
+    one,
+  ]);
+  const git = (line) => promisify(execFile)('git', [...settings, ...line.split(' ')], { cwd: dir });
+  for (const line of ['init -b old', 'add .', 'commit -m old', 'switch -c new']) await git(line);
+  await writeFiles(dir, { themes: null, layouts: null, 'themes/b.json': theme('#111'), ...many('new') });
+  for (const line of ['add .', 'commit -m new']) await git(line);
+
+  const { follows } = await watch(dir);
+  for (const branch of ['old', 'new', 'old']) {
+    await git(`switch ${branch}`);
+    await follows();
+  }
 });

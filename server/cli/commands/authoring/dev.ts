@@ -26,6 +26,7 @@ export async function dev(dir: string, options: DevCommandOptions): Promise<void
     throw new CommandError(`There is no folder ${folder}.${advice}`, { code: 'not-found' });
   }
 
+  const givenToken = process.env.FRESHCOAT_TOKEN?.trim() || undefined;
   let broken = false;
   function onDiagnostics(diagnostics: Diagnostic[]): void {
     const wasBroken = broken;
@@ -38,7 +39,7 @@ export async function dev(dir: string, options: DevCommandOptions): Promise<void
   async function start(port: number): Promise<DevServer> {
     try {
       return await startDev(dir, {
-        server: { port, host, site, dataDir, token: process.env.FRESHCOAT_TOKEN?.trim() || undefined },
+        server: { port, host, site, dataDir, token: givenToken },
         strict,
         registry: remoteRegistry(options),
         onProgress: createProgress(),
@@ -63,9 +64,15 @@ export async function dev(dir: string, options: DevCommandOptions): Promise<void
   };
   process.on('SIGINT', stop).on('SIGTERM', stop);
 
-  const { url, trust } = running.server;
+  const { url, trust, token } = running.server;
+  // A token from the environment may be a real server's too, so it stays out of the terminal and its logs.
+  const signIn = givenToken ? '' : `#token=${encodeURIComponent(token)}`;
   const next = site
     ? `Open ${url}/`
     : `Serving at ${url}\nPaste this into a page:\n\n${pageSnippet(url, trust, await running.app())}\n`;
-  printResult(options, { url, trust }, `${next}\nWatching ${dir}: each save reaches every open page.`);
+  printResult(
+    options,
+    { url, trust },
+    `${next}\nConsole: ${url}/console${signIn}\nWatching ${dir}: each save reaches every open page.`,
+  );
 }

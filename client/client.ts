@@ -159,11 +159,10 @@ export function createClient(given: ClientOptions): Client {
     if (!state.shown) await fromApp;
     if (state.shown) markReady();
     await transport.start();
-    markReady();
   }
 
   if (preview) followConsole(context, () => stage.recheck(true));
-  start();
+  start().finally(markReady);
   return {
     ready,
     get release() {

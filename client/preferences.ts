@@ -1,5 +1,6 @@
 import type { ReportEvent } from '../shared/report.ts';
 import type { Modes, Variables } from '../shared/theme.ts';
+import { readLocal, writeLocal } from './local.ts';
 
 /** The small values that must be readable at once, without waiting for IndexedDB. */
 export interface Stored {
@@ -25,31 +26,14 @@ export interface Preferences {
   set<K extends keyof Stored>(name: K, value?: Stored[K]): void;
 }
 
-/** The `1` numbers the format of the values. */
-export const preferenceKey = (scope: string, name: keyof Stored): string => `freshcoat:1:${scope}:${name}`;
-
 /** Values live in `localStorage`. Those that it refuses, and all of them without a `scope`, last as long as the page. */
 export function createPreferences(scope: string | undefined): Preferences {
   const unsaved = new Map<string, unknown>();
   return {
-    get(name) {
-      try {
-        if (scope && !unsaved.has(name)) return JSON.parse(localStorage[preferenceKey(scope, name)]) ?? undefined;
-      } catch {
-        // Absent, damaged or forbidden: all mean that there is no value.
-      }
-      return unsaved.get(name);
-    },
+    get: (name) => (scope && !unsaved.has(name) ? readLocal(`${scope}:${name}`) : (unsaved.get(name) as never)),
     set(name, value) {
-      unsaved.set(name, value);
-      if (!scope) return;
-      try {
-        if (value === undefined) localStorage.removeItem(preferenceKey(scope, name));
-        else localStorage.setItem(preferenceKey(scope, name), JSON.stringify(value));
-        unsaved.delete(name);
-      } catch {
-        // Kept in `unsaved`.
-      }
+      if (scope && writeLocal(`${scope}:${name}`, value)) unsaved.delete(name);
+      else unsaved.set(name, value);
     },
   };
 }

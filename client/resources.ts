@@ -1,9 +1,9 @@
 import { FreshcoatError } from '../shared/errors.ts';
+import { totalSize } from '../shared/release.ts';
 import type { Context } from './context.ts';
 import type { Scene } from './selection.ts';
 import type { Stage } from './stage.ts';
 import type { Client, View } from './types.ts';
-import { totalSize } from './update/download.ts';
 import { hashesOf, type Lease } from './values.ts';
 
 /** How many bytes of results, such as object URLs, stay valid after `load` with nobody watching them. */

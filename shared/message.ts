@@ -1,3 +1,5 @@
+import { own } from './release.ts';
+
 export type Values = Record<string, unknown>;
 
 /** A piece of a formatted message. Tags are data for the caller to render, never HTML. */
@@ -54,9 +56,6 @@ const MAX_INCLUDES = 200;
 
 /** Plural rules tell apart the numbers under 100, the last two digits of larger ones, and whole millions. */
 export const ruleSlot = (count: number): number => (count < 100 ? count : count % 1e6 ? 100 + (count % 100) : 200);
-
-const own = <T>(record: Record<string, T>, name: string): T | undefined =>
-  Object.hasOwn(record, name) ? record[name] : undefined;
 
 const valueAt = (values: Values, [first, ...rest]: string[]): unknown =>
   rest.reduce((from, step) => (from as Values | undefined)?.[step], own(values, first as string));

@@ -15,6 +15,8 @@ export interface BlobRef {
   size: number;
 }
 
+export const totalSize = (blobs: readonly { size: number }[]): number => blobs.reduce((sum, { size }) => sum + size, 0);
+
 /**
  * `KIND/NAME`, or `KIND/@PACKAGE/NAME` for a resource of another package. An id without a package means the package
  * in which it is written.

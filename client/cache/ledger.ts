@@ -1,5 +1,6 @@
 import { promisifyRequest } from 'idb-keyval';
 import type { Bytes } from '../../shared/bytes.ts';
+import { totalSize } from '../../shared/release.ts';
 import { BODY, ENTRY, keysOf, RECORD } from './database.ts';
 import type { CacheEntry, CacheEvent } from './types.ts';
 
@@ -51,8 +52,6 @@ export const yieldsTo = (entry: Entry, score: number, now: number): boolean =>
 
 const readAll = (store: IDBObjectStore): Promise<Entry[]> => promisifyRequest(store.getAll(keysOf(ENTRY)));
 
-export const sizeOf = (blobs: { size: number }[]): number => blobs.reduce((sum, { size }) => sum + size, 0);
-
 const inOrder = <T extends Entry>(entries: T[]): T[] => entries.sort((a, b) => rank(a) - rank(b));
 
 async function readPins(store: IDBObjectStore, inUse: string[]): Promise<Set<string>> {
@@ -73,7 +72,7 @@ export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, f
     [TOTALS, ...hashes.map((hash) => ENTRY + hash)].map((key) => promisifyRequest(store.get(key))),
   );
   let { bytes, version }: { bytes: number; version: number } = totals ?? {
-    bytes: sizeOf(await readAll(store)),
+    bytes: totalSize(await readAll(store)),
     version: 0,
   };
   const previousVersion = version;
@@ -104,7 +103,7 @@ export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, f
       for (const entry of await readAll(store)) entries.set(entry.hash, entry);
     }
     const candidates = inOrder([...entries.values()].filter(may));
-    if (sizeOf(candidates) < needed) return;
+    if (totalSize(candidates) < needed) return;
     const goal = bytes - Math.max(needed, wanted);
     for (const entry of candidates) {
       if (bytes <= goal) break;

@@ -1,7 +1,8 @@
 import { promisifyRequest } from 'idb-keyval';
+import { totalSize } from '../../shared/release.ts';
+import { readLocal, readLocalList, writeLocal } from '../local.ts';
 import { BODY, createDatabase, ENTRY, keysOf, RECORD, readValue } from './database.ts';
-import { type Change, type Entry, readEntries, sizeOf, TOTALS, write } from './ledger.ts';
-import { readLocal, readLocalList, writeLocal } from './local.ts';
+import { type Change, type Entry, readEntries, TOTALS, write } from './ledger.ts';
 import { createTabs } from './tabs.ts';
 import type { Blobs, BlobsOptions, CacheEntry } from './types.ts';
 
@@ -80,7 +81,7 @@ export function createStorage(options: BlobsOptions): Storage {
       },
       // In a transaction of its own: browsers count what one adds before what it removes.
       async () =>
-        mayMakeRoom && !freeBytes && (arriving.length || records.length) && writeBatch([], [], sizeOf(arriving) + 1),
+        mayMakeRoom && !freeBytes && (arriving.length || records.length) && writeBatch([], [], totalSize(arriving) + 1),
     );
     // Freed space may take a while to count, and the whole cache should not go meanwhile.
     if (arriving.length) mayMakeRoom = !!written;
@@ -183,7 +184,7 @@ export function createStorage(options: BlobsOptions): Storage {
     },
 
     list,
-    usage: () => list().then((entries) => ({ bytes: sizeOf(entries), entries: entries.length, maxBytes })),
+    usage: () => list().then((entries) => ({ bytes: totalSize(entries), entries: entries.length, maxBytes })),
 
     async clear() {
       lastWrite = flush().then(() => writeBatch([], [], Infinity));

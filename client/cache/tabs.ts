@@ -1,4 +1,4 @@
-import { localNames, readLocal, writeLocal } from './local.ts';
+import { localNames, readLocal, writeLocal } from '../local.ts';
 import type { BlobsOptions } from './types.ts';
 
 const RENEW_MS = 60_000;
@@ -15,7 +15,7 @@ export interface Tabs {
 export function createTabs({ platform, signal }: BlobsOptions): Tabs {
   const name = `tab:${Math.random()}`;
   let mine: string[] = [];
-  const renew = (): void => writeLocal(name, !signal.aborted && [platform.now() + LEASE_MS, ...mine]);
+  const renew = (): unknown => writeLocal(name, !signal.aborted && [platform.now() + LEASE_MS, ...mine]);
   const timer = globalThis.document && setInterval(renew, RENEW_MS);
   globalThis.addEventListener?.('pageshow', renew, { signal });
   globalThis.addEventListener?.('pagehide', () => writeLocal(name), { signal });

@@ -1,6 +1,7 @@
 import type { FreshcoatError } from '../../shared/errors.ts';
 import type { Kind, ResourceId } from '../../shared/release.ts';
-import { sizeOf, yieldsTo } from '../cache/ledger.ts';
+import { totalSize } from '../../shared/release.ts';
+import { yieldsTo } from '../cache/ledger.ts';
 import type { Blobs } from '../cache/types.ts';
 import type { Platform } from '../platform.ts';
 import type { PreloadItem, Progress, View } from '../types.ts';
@@ -117,7 +118,7 @@ export function createPreloader(options: PreloaderOptions): Preloader {
     const wanted = absent.length ? await fitting(absent) : [];
     if (mine !== round) return;
     if (!running.size) loadedBytes = startedBytes = 0;
-    waitingBytes = sizeOf(wanted);
+    waitingBytes = totalSize(wanted);
 
     for (const item of wanted) {
       if (pace()[1]) await new Promise((resolve) => setTimeout(resolve, pace()[1]));

@@ -1,12 +1,13 @@
 import type { FreshcoatError } from '../../shared/errors.ts';
 import type { Offer } from '../../shared/head.ts';
+import { totalSize } from '../../shared/release.ts';
 import { openCatalog } from '../catalog.ts';
 import type { Context } from '../context.ts';
 import type { Stage } from '../stage.ts';
 import type { ActiveRelease, PendingUpdate, UpdateResult } from '../types.ts';
 import { changedKinds, findChanges } from './changes.ts';
 import { isOlder } from './choice.ts';
-import { download, totalSize } from './download.ts';
+import { download } from './download.ts';
 import { applyMode, refusedKind } from './permission.ts';
 import type { Active, UpdateState, Verified } from './record.ts';
 import type { Reports } from './reports.ts';

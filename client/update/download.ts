@@ -1,3 +1,4 @@
+import { totalSize } from '../../shared/release.ts';
 import type { BlobRequest } from '../cache/types.ts';
 import type { Context } from '../context.ts';
 import type { Need, Progress } from '../types.ts';
@@ -6,8 +7,6 @@ export type Wanted = Need & Pick<BlobRequest, 'from' | 'carried'>;
 
 /** Bounds the bytes that are in memory at once. */
 const LANES = 24;
-
-export const totalSize = (blobs: { size: number }[]): number => blobs.reduce((sum, { size }) => sum + size, 0);
 
 /** Fetches and verifies blobs, telling the progress in bytes. Resolves to the bytes that came over the network. */
 export async function download(

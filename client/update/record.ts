@@ -62,6 +62,8 @@ const isAhead = (stored: TrustMemory, mine: TrustMemory): boolean =>
 
 /** Stores the state in one transaction, and pins the blobs that the next start needs. */
 export async function saveRecord(context: Context, stage: Stage, state: UpdateState): Promise<void> {
+  // A preview's channel is never opened again, so its record would only pin blobs.
+  if (context.preview) return;
   const { blobs } = context;
   const { scene } = stage;
   const patterns = scene ? keptPatterns(context, scene.catalog.release) : [];

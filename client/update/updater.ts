@@ -101,7 +101,7 @@ export function createUpdater(parts: UpdateParts): Updater {
       pinInUse(parts);
       return result;
     });
-    updates = updating;
+    updates = updating.catch(() => {});
     // The next update does not wait for storage.
     return updating.finally(() => saveRecord(context, stage, state));
   }

@@ -12,11 +12,13 @@ function attempt<T>(work: () => T): T | undefined {
 
 export const readLocal = <T>(name: string): T | undefined => attempt(() => JSON.parse(localStorage[PREFIX + name]));
 
-/** With no value, removes the name. */
-export const writeLocal = (name: string, value?: unknown): void =>
-  attempt(() =>
-    value ? localStorage.setItem(PREFIX + name, JSON.stringify(value)) : localStorage.removeItem(PREFIX + name),
-  );
+/** With no value, removes the name. Says whether that worked. */
+export const writeLocal = (name: string, value?: unknown): boolean | undefined =>
+  attempt(() => {
+    if (value) localStorage.setItem(PREFIX + name, JSON.stringify(value));
+    else localStorage.removeItem(PREFIX + name);
+    return true;
+  });
 
 /** The list stored under a name; empty when anything else is there. */
 export const readLocalList = <T extends unknown[]>(name: string): T[] =>

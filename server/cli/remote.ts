@@ -5,6 +5,7 @@ import { request as httpsRequest } from 'node:https';
 import { buffer, json } from 'node:stream/consumers';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { blobPath, DEFAULT_APP, DEFAULT_CHANNEL } from '../../shared/routes.ts';
+import { formatPlace, SourceError } from '../compile/diagnostics.ts';
 import { parseJson } from '../compile/json.ts';
 import { decodeSource } from '../compile/text.ts';
 import { NAME, NAME_RULE } from '../releases/names.ts';
@@ -71,12 +72,16 @@ function serverUrl(given: string): string {
 
 /** The app that `publish` would use in the working folder, so that `rollback` there means the same one. */
 function localApp(): string {
-  for (const file of ['freshcoat.json', 'freshcoat/freshcoat.json']) {
-    if (!existsSync(file)) continue;
-    const { app } = Object(parseJson(decodeSource(readFileSync(file), file), file).value);
-    return typeof app === 'string' && new RegExp(`^${NAME}$`).test(app) ? app : DEFAULT_APP;
+  const file = ['freshcoat.json', 'freshcoat/freshcoat.json'].find((path) => existsSync(path));
+  if (!file) return DEFAULT_APP;
+  try {
+    const { app = DEFAULT_APP } = Object(parseJson(decodeSource(readFileSync(file), file), file).value);
+    return parseName(typeof app === 'string' ? app : '');
+  } catch (error) {
+    // A guess could roll back the wrong app.
+    const place = error instanceof SourceError ? formatPlace(error.at) : file;
+    throw new CommandError(`${place}: ${(error as Error).message} Mend it, or name the app with --app.`);
   }
-  return DEFAULT_APP;
 }
 
 async function refusalOf(response: IncomingMessage, url: string, hasToken: boolean): Promise<CommandError> {
@@ -133,7 +138,9 @@ export function connect(options: RemoteOptions): Remote {
 
   return {
     url,
-    app: options.app ?? localApp(),
+    get app() {
+      return options.app ?? localApp();
+    },
     open,
     async request(method, path, body) {
       const text = (await read(method, path, body)).toString();

@@ -12,8 +12,14 @@ import type { ReplyCache } from './reply-cache.ts';
 const MAX_WARMED_BLOBS = 1000;
 
 /** An SVG or HTML blob that is opened directly runs no script and loads nothing. */
-const SANDBOX = { 'Content-Security-Policy': "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:" };
-const HEADERS = { ...OPEN, ...IMMUTABLE, ...SANDBOX };
+const SANDBOX = {
+  'Content-Security-Policy': "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:",
+};
+/** No browser makes a document that can act out of these, and each header costs the busiest route some speed. */
+const INERT = /^(image\/(png|jpeg|gif|webp|avif)|font\/\w+|application\/json)$/;
+
+const blobReply = (encoded: Encoded, hash: string, type: string): Reply =>
+  prepareReply(encoded, hash, type, { ...OPEN, ...IMMUTABLE, ...(!INERT.test(type) && SANDBOX) });
 
 export interface BlobReplies {
   load(hash: string): Promise<Reply>;
@@ -26,7 +32,7 @@ export interface BlobReplies {
 export function createBlobReplies(core: Core, cache: ReplyCache): BlobReplies {
   const { store, blobs } = core;
   const precompressor = startPrecompressor(core, ({ hash, type }, encoded) =>
-    cache.improve(hash, () => prepareReply(encoded, hash, type, HEADERS)),
+    cache.improve(hash, () => blobReply(encoded, hash, type)),
   );
 
   store.onChange(async (topic) => {
@@ -53,7 +59,7 @@ export function createBlobReplies(core: Core, cache: ReplyCache): BlobReplies {
       encoded = await compress(encoded.identity, 'quick');
       precompressor.add([{ hash, size, type }]);
     }
-    return prepareReply(encoded, hash, type, HEADERS);
+    return blobReply(encoded, hash, type);
   }
 
   const load = (hash: string): Promise<Reply> => cache.load(hash, () => make(hash));

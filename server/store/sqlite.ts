@@ -2,11 +2,20 @@ import { closeSync, existsSync, openSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CompiledQuery, type DatabaseConnection, Kysely, type QueryResult, SqliteDialect, SqliteDriver } from 'kysely';
 import Database from 'libsql';
+import { LRUCache } from 'lru-cache';
 import { type Engine, StoreUnavailableError } from './engine.ts';
 import type { Tables } from './tables.ts';
 
 const LOCK_TIMEOUT_MS = 30_000;
 const MAX_CACHED_STATEMENTS = 200;
+const PRAGMAS = [
+  'busy_timeout = 0',
+  'journal_mode = wal',
+  'synchronous = full',
+  'foreign_keys = on',
+  // Without it, the journal keeps the size of the largest transaction ever.
+  `journal_size_limit = ${16 * 1024 * 1024}`,
+];
 
 type Row = Record<string, unknown>;
 
@@ -31,12 +40,13 @@ function withBuffers(row: Row): Row {
 }
 
 function connect(database: Database.Database): DatabaseConnection {
-  const statements = new Map<string, Database.Statement>();
-  const prepare = (sql: string): Database.Statement => {
-    if (statements.size >= MAX_CACHED_STATEMENTS) statements.clear();
-    if (!statements.has(sql)) statements.set(sql, database.prepare(sql));
-    return statements.get(sql) as Database.Statement;
-  };
+  const statements = new LRUCache<string, { statement: Database.Statement; givesRows: boolean }>({
+    max: MAX_CACHED_STATEMENTS,
+    memoMethod(sql) {
+      const statement = database.prepare(sql);
+      return { statement, givesRows: statement.columns().length > 0 };
+    },
+  });
   const execute = <R>({ sql, parameters }: CompiledQuery): QueryResult<R> => {
     if (/^(begin|commit|rollback)\b/.test(sql)) {
       // After a full disk, SQLite has rolled back by itself.
@@ -44,8 +54,8 @@ function connect(database: Database.Database): DatabaseConnection {
       return { rows: [] };
     }
     try {
-      const statement = prepare(sql);
-      if (statement.columns().length) return { rows: (statement.all(parameters) as Row[]).map(withBuffers) as R[] };
+      const { statement, givesRows } = statements.memo(sql);
+      if (givesRows) return { rows: (statement.all(parameters) as Row[]).map(withBuffers) as R[] };
       return { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) };
     } catch (error) {
       // A statement that failed part-way is not reset, and would hold up the next commit.
@@ -67,11 +77,7 @@ export async function openSqlite(file: string): Promise<Engine> {
   if (!existsSync(file)) closeSync(openSync(file, 'a', 0o600));
   const database = new Database(file);
   try {
-    await whenUnlocked(() =>
-      database.exec(
-        'pragma busy_timeout = 0; pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on',
-      ),
-    );
+    await whenUnlocked(() => database.exec(PRAGMAS.map((pragma) => `pragma ${pragma};`).join('')));
   } catch (error) {
     database.close();
     throw new Error(`${file} can't be opened as a database: ${(error as Error).message}`, { cause: error });

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { cp, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { tempFolder, writeFiles } from '../support/folders.ts';
 import { freePort } from '../support/programs.ts';
 import { compileFolder, startServer } from '../support/server.ts';
@@ -69,6 +69,19 @@ test('publish completes an upload that stopped after the indexes', async () => {
   const { hash } = release.packages.entry.indexes.theme;
   await server.call('POST', '/v1/apps/default/blobs', uploadOf([[hash, await blob(hash).read()]]));
   expect((await against(server)('publish', dir, '--json')).json()).toMatchObject({ id: 'r1', uploaded: { blobs: 2 } });
+});
+
+test("a command acts on the working folder's app, and does not guess it from a broken file", async () => {
+  const server = await startServer();
+  const dir = await tempFolder({ ...theme('#111111'), 'freshcoat.json': '\ufeff{ "app": "shop", /* ours */ }\r\n' });
+  const home = process.cwd();
+  process.chdir(dir);
+  onTestFinished(() => process.chdir(home));
+  await against(server)('publish');
+  expect((await against(server)('releases', '--json')).json()).toMatchObject({ app: 'shop', releases: [{ id: 'r1' }] });
+  await writeFiles(dir, { 'freshcoat.json': '{\n"app": ' });
+  expect((await against(server)('rollback')).stderr).toMatch(/freshcoat.json:2: .*--app/);
+  expect((await against(server)('releases', '--app', 'shop')).stdout).toContain('r1');
 });
 
 test('a failure exits 1 and a wrong call 2, each with its cause, and the channel stays', async () => {

@@ -148,6 +148,8 @@ export class SourceTree {
   /** Every source file under `folder`, sorted by path. A missing folder has none, and a file stands for itself. */
   scan(folder: string, inputs: Inputs, report: Reporter): SourceFile[] {
     const files: SourceFile[] = [];
+    // Links between folders multiply them with no loop and no file.
+    let folders = 0;
     const visit = (path: string, real: string, above: string[]): void => {
       const refuse = (message: string): void => report.error({ file: this.show(path) }, message);
       const stats = statSync(real);
@@ -159,12 +161,18 @@ export class SourceTree {
         refuse('This link leads back to a folder that holds it. Remove the link.');
       } else if (above.length > MAX_FOLDER_DEPTH) {
         refuse(`Folders are nested deeper than the limit of ${MAX_FOLDER_DEPTH}.`);
+      } else if (++folders > MAX_RESOURCES) {
+        const limit = MAX_RESOURCES.toLocaleString('en');
+        report.error(
+          { file: this.show(folder) },
+          `This holds more folders, counting links, than the limit of ${limit}.`,
+        );
       } else {
         inputs.folders.add(real);
         this.#observe?.(real);
         const chain = [...above, real];
         for (const entry of readdirSync(real, { withFileTypes: true })) {
-          if (isLitter(entry.name) || files.length > MAX_RESOURCES) continue;
+          if (isLitter(entry.name) || Math.max(files.length, folders) > MAX_RESOURCES) continue;
           const child = path + sep + entry.name;
           const plain = real + sep + entry.name;
           attempt(child, () => visit(child, entry.isSymbolicLink() ? this.#follow(child, inputs) : plain, chain));

@@ -1,7 +1,8 @@
 // Builds the files that the server gives to browsers, into dist/browser/. Bundlers get tsc's output instead.
 import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { defineConfig, type EnvironmentOptions, type Rolldown } from 'vite';
+import { defineConfig, type EnvironmentOptions, mergeConfig, type Rolldown } from 'vite';
 
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
@@ -34,10 +35,39 @@ function bundle(name: string, input: Record<string, string>, output: Rolldown.Ou
 
 const parts = PARTS.map((name) => [name, source(`client/${name}/index.ts`)]).filter(([, path]) => existsSync(path));
 
+/** The console loads the runtime that the server gives to every page, and no copy of its own. */
+const servedRuntime: Rolldown.Plugin = {
+  name: 'served-runtime',
+  resolveId: {
+    order: 'pre',
+    handler(id, importer) {
+      const path = importer && id.startsWith('.') && resolve(importer, '..', id);
+      const part = [['client', source('client/index.ts')], ...parts].find(([, entry]) => entry === path);
+      return part && { id: `../${part[0]}.js`, external: true };
+    },
+  },
+};
+
+const consoleBundle: EnvironmentOptions = mergeConfig(
+  bundle(
+    'console',
+    { main: source('client/console/main.tsx'), frame: source('client/console/frame/index.ts') },
+    { entryFileNames: 'console/[name].js', chunkFileNames: 'console/[name]-[hash].js' },
+  ),
+  {
+    build: {
+      cssMinify: true,
+      lib: { cssFileName: 'console/console' },
+      rolldownOptions: { plugins: [servedRuntime], makeAbsoluteExternalsRelative: false },
+    },
+  },
+);
+
 const environments = {
   client: bundle('client', { client: source('client/index.ts') }),
   boot: bundle('boot', { boot: source('client/boot.ts') }, { format: 'iife' }),
   ...(parts.length && { parts: bundle('parts', Object.fromEntries(parts)) }),
+  console: consoleBundle,
 };
 
 export default defineConfig({

@@ -12,6 +12,8 @@ const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/pack
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 execFileSync(process.execPath, [tsc, '--noCheck'], { cwd: root, stdio: 'inherit' });
+// The console is a page, and no module for others to import.
+rmSync(join(root, 'dist/client/console'), { recursive: true });
 await (await createBuilder({ root, logLevel: 'warn' })).buildApp();
 
 const { layoutJsonSchema } = await import('../dist/server/compile/layout/index.js');

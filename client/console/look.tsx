@@ -1,0 +1,44 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { type Client, createClient } from '../index.ts';
+import { capitalised } from './format.ts';
+import { type About, SERVER } from './server.ts';
+import { Segments, Select } from './ui/controls.tsx';
+
+const HOUR_MS = 3_600_000;
+
+/** The console is a Freshcoat page like any other. Its release changes only when the server is upgraded. */
+export const followLook = ({ trust }: About): Client =>
+  createClient({
+    url: `${SERVER}/console/look`,
+    trust,
+    app: '_console',
+    theme: 'harbor',
+    push: false,
+    pollMs: HOUR_MS,
+    reports: false,
+  });
+
+const SCHEMES = (['system', 'light', 'dark'] as const).map((value) => ({
+  value,
+  label: capitalised(value),
+  icon: value,
+}));
+
+export function LookSwitcher({ look }: { look: Client }): VNode | null {
+  const [theme, setTheme] = useState(look.theme.current);
+  useEffect(() => look.theme.subscribe(setTheme), [look]);
+  if (!theme) return null;
+  const themes = theme.names.map((value) => ({ value, label: capitalised(value) }));
+  return (
+    <div class="look">
+      <Select label="Console theme" value={theme.name} options={themes} onChange={(name) => look.theme.set(name)} />
+      <Segments
+        label="Console colours"
+        value={theme.chosen.scheme ?? 'system'}
+        options={SCHEMES}
+        onChange={(scheme) => look.theme.set(theme.name, { scheme })}
+      />
+    </div>
+  );
+}

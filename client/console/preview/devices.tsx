@@ -1,0 +1,106 @@
+import type { VNode } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { capitalised } from '../format.ts';
+import { Icon } from '../ui/icons.tsx';
+import { type Size, useSize } from '../ui/size.ts';
+import type { FromFrame, ToFrame } from './messages.ts';
+
+export const DEVICES = {
+  phone: { width: 390, height: 844 },
+  tablet: { width: 820, height: 1180 },
+  desktop: { width: 1280, height: 800 },
+};
+export type DeviceName = keyof typeof DEVICES;
+
+/** Room around each screen for its bezel and gap, and under it for its caption. */
+const MARGIN = { width: 36, height: 52 };
+/** Narrower than this, frames go one under another. */
+const MIN_ROW_WIDTH = 560;
+const SILENCE_MS = 4000;
+
+export interface FrameProps {
+  src: string;
+  channel: string;
+  /** Each is sent when the page is ready, and again when it changes. */
+  messages: ToFrame[];
+  onMessage(message: FromFrame | { freshcoat: 'silent' }): void;
+}
+
+function Frame({
+  src,
+  channel,
+  messages,
+  onMessage,
+  device,
+  scale,
+}: FrameProps & { device: DeviceName; scale: number }): VNode {
+  const frame = useRef<HTMLIFrameElement>(null);
+  const [page, setPage] = useState<{ origin: string }>();
+  const [loaded, setLoaded] = useState(false);
+  useEffect(() => {
+    const hear = ({ source, origin, data }: MessageEvent): void => {
+      if (source !== frame.current?.contentWindow || typeof data?.freshcoat !== 'string') return;
+      if (data.freshcoat === 'ready') setPage({ origin });
+      if (data.freshcoat === 'ready' || origin === location.origin) onMessage(data);
+    };
+    addEventListener('message', hear);
+    return () => removeEventListener('message', hear);
+  }, [onMessage]);
+  useEffect(() => {
+    if (page) for (const message of messages) frame.current?.contentWindow?.postMessage(message, page.origin);
+  }, [page, JSON.stringify(messages)]);
+  useEffect(() => {
+    const timer = loaded && !page ? setTimeout(onMessage, SILENCE_MS, { freshcoat: 'silent' }) : undefined;
+    return () => clearTimeout(timer);
+  }, [loaded, page]);
+
+  const { width, height } = DEVICES[device];
+  // Another site's page may do all that it usually does, except steer the console away.
+  const sandbox =
+    new URL(src).origin === location.origin
+      ? undefined
+      : 'allow-scripts allow-same-origin allow-forms allow-popups allow-modals';
+  return (
+    <figure class={`device ${device}`}>
+      <div class="screen" style={{ width: `${width * scale}px`, height: `${height * scale}px` }}>
+        <iframe
+          ref={frame}
+          title={`${capitalised(device)} preview`}
+          name={`freshcoat-preview:${channel}`}
+          sandbox={sandbox}
+          src={src}
+          width={width}
+          height={height}
+          style={{ scale: `${scale}` }}
+          onLoad={() => setLoaded(true)}
+        />
+      </div>
+      <figcaption>
+        <Icon name={device} />
+        {width} × {height}
+      </figcaption>
+    </figure>
+  );
+}
+
+/** Side by side, each screen gets the same scale, so that their sizes compare as the real ones do. */
+function scaleOf(device: DeviceName, shown: DeviceName[], room: Size): number {
+  const inRow = room.width < MIN_ROW_WIDTH ? [device] : shown;
+  const across = (room.width - inRow.length * MARGIN.width) / inRow.reduce((sum, name) => sum + DEVICES[name].width, 0);
+  const down = (room.height - MARGIN.height) / Math.max(...inRow.map((name) => DEVICES[name].height));
+  return Math.max(0.1, Math.min(1, across, room.width < MIN_ROW_WIDTH ? 1 : down));
+}
+
+export function Devices({ shown, ...frame }: FrameProps & { shown: DeviceName[] }): VNode {
+  const [element, room] = useSize<HTMLDivElement>();
+  return (
+    <div class="stage" ref={element}>
+      <div class={room.width < MIN_ROW_WIDTH ? 'devices stacked' : 'devices'}>
+        {room.width > 0 &&
+          shown.map((device) => (
+            <Frame key={`${device} ${frame.src}`} {...frame} device={device} scale={scaleOf(device, shown, room)} />
+          ))}
+      </div>
+    </div>
+  );
+}

@@ -58,6 +58,9 @@ const settingsSchema = z.object({
   beatMs: z.number().positive().max(BEAT_INTERVAL_MS).optional(),
 });
 
+/** How long a shutdown waits for the database, once the last request has been answered. */
+const DATABASE_GRACE_MS = 2000;
+
 const publishSchema = z.object({ ...publishSettings, app: nameSchema, channel: nameSchema.default(DEFAULT_CHANNEL) });
 
 /** Joins the parts. Each pushes onto `closers` what ends it, and they run in reverse. */
@@ -133,6 +136,7 @@ async function assemble(
     draining = true;
     await hub.drain(options.drainMs);
     await listener?.close();
+    setTimeout(store.abandon, DATABASE_GRACE_MS).unref();
   });
 
   return {

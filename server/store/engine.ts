@@ -12,6 +12,8 @@ export interface Engine {
   notify(tx: Sql): Promise<void>;
   /** Calls `wake` whenever another process may have changed something. */
   listen(wake: () => void): void;
+  /** Cuts every connection, which fails whatever is waiting on a database that has gone silent. */
+  abandon(): void;
   close(): Promise<void>;
 }
 

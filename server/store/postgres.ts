@@ -1,3 +1,4 @@
+import { Socket } from 'node:net';
 import { Kysely, PostgresDialect, type PostgresPool, sql } from 'kysely';
 import pg from 'pg';
 import { type Engine, StoreUnavailableError } from './engine.ts';
@@ -16,8 +17,9 @@ types.setTypeParser(pg.types.builtins.NUMERIC, Number);
 const isOutage = (error: unknown): boolean =>
   !(error instanceof pg.DatabaseError) || /^(08|57|53300|25P03|25006)/.test(error.code ?? '');
 
-function lendingFrom(pool: pg.Pool): PostgresPool {
+function lendingFrom(pool: pg.Pool, abandoned: AbortSignal): PostgresPool {
   const connect = async (): Promise<unknown> => {
+    abandoned.throwIfAborted();
     const client = await pool.connect().catch((error) => {
       throw isOutage(error) ? new StoreUnavailableError(error) : error;
     });
@@ -38,19 +40,29 @@ function lendingFrom(pool: pg.Pool): PostgresPool {
 }
 
 export function openPostgres(url: string): Engine {
+  const abandoned = new AbortController();
+  const sockets = new Set<Socket>();
+  function trackedSocket(): Socket {
+    const socket = new Socket();
+    sockets.add(socket.once('close', () => sockets.delete(socket)));
+    return socket;
+  }
   const config = {
     connectionString: url,
     application_name: 'freshcoat',
     connectionTimeoutMillis: 5000,
     query_timeout: QUERY_TIMEOUT_MS,
+    // A listener only waits, so nothing else would notice that its connection has silently died.
     keepAlive: true,
+    keepAliveInitialDelayMillis: 10_000,
+    stream: trackedSocket,
     types,
   };
   const pool = new pg.Pool({ ...config, max: 10 });
   // A lost connection also fails the query that is using it, which is where it is handled.
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
-  const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool: lendingFrom(pool) }) });
+  const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool: lendingFrom(pool, abandoned.signal) }) });
 
   let listener: pg.Client | undefined;
   let retry: NodeJS.Timeout | undefined;
@@ -86,6 +98,11 @@ export function openPostgres(url: string): Engine {
       await sql`notify freshcoat`.execute(tx);
     },
     listen,
+    abandon() {
+      closed = true;
+      abandoned.abort(new StoreUnavailableError(new Error('the server is shutting down')));
+      for (const socket of sockets) socket.destroy();
+    },
     async close() {
       closed = true;
       clearTimeout(retry);

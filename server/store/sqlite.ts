@@ -110,6 +110,7 @@ export async function openSqlite(file: string): Promise<Engine> {
     lock: async () => {},
     notify: async () => {},
     listen: () => {},
+    abandon: () => {},
     // Queues behind any transaction in progress.
     close: () => db.connection().execute(async () => void database.close()),
   };

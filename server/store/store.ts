@@ -28,6 +28,8 @@ export interface Store {
   write<T>(work: (tx: Sql, announce: Announce) => Promise<T>): Promise<T>;
   /** Listens for announced topics. A listener that throws is called again at the next poll. */
   onChange(listener: (topic: string) => void | Promise<void>): () => void;
+  /** Fails all work on the database from now on, so that a shutdown need not wait for one that has gone silent. */
+  abandon(): void;
   close(): Promise<void>;
 }
 
@@ -130,6 +132,7 @@ export async function openStore(options: StoreOptions): Promise<Store> {
     engine: engine.name,
     db,
     write,
+    abandon: engine.abandon,
     onChange(listener) {
       listeners.add(listener);
       return () => void listeners.delete(listener);

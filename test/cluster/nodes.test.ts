@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { stat } from 'node:fs/promises';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -110,6 +112,34 @@ test('with the database down a node serves what it holds and refuses writes, the
   }
   await writer.publish(colored('blue'));
   await expect.poll(() => offeredBy(reader)).toEqual(['r2']);
+});
+
+test('a node whose database has gone silent keeps serving, and still shuts down', async () => {
+  const database = new URL(await newDatabase());
+  const { port } = database;
+  const sockets = [];
+  let silent = false;
+  const relay = createServer({ allowHalfOpen: true }, (near) => {
+    const far = connect(port, '127.0.0.1');
+    sockets.push(near, far);
+    near.on('data', (bytes) => silent || far.write(bytes)).on('error', () => {});
+    far.on('data', (bytes) => silent || near.write(bytes)).on('error', () => {});
+  });
+  await once(relay.listen(0, '127.0.0.1'), 'listening');
+  database.port = relay.address().port;
+  const node = await startServer({ database: database.href, token, logLevel: 'error' });
+  onTestFinished(() => {
+    relay.close();
+    for (const socket of sockets) socket.destroy();
+  });
+  await node.publish(colored('red'));
+
+  silent = true;
+  const stuck = node.publish(colored('blue')).catch((error) => error.message);
+  expect((await send(`${node.url}/readyz`)).json().database).toBe('down');
+  expect(await offeredBy(node)).toEqual(['r1']);
+  await node.close();
+  expect(await stuck).toMatch(/database is unavailable/);
 });
 
 test('a change that came with no notification is found by polling', async () => {

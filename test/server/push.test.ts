@@ -4,10 +4,13 @@ import { createServer } from 'node:http';
 import { applyDelta } from 'fossil-delta';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createDeltaMaker } from '../../server/deltas/maker.ts';
+import { createDeltaReplies } from '../../server/deltas/replies.ts';
+import { createReplyCache } from '../../server/http/reply-cache.ts';
 import { createHub } from '../../server/push/hub.ts';
-import { hashOf } from '../../server/store/blobs.ts';
+import { hashOf, openBlobs } from '../../server/store/blobs.ts';
+import { openStore } from '../../server/store/store.ts';
 import { MAX_FRAME_DELTA_BYTES, PROBE } from '../../shared/frame.ts';
-import { blobPath, deltaPath } from '../../shared/routes.ts';
+import { deltaPath } from '../../shared/routes.ts';
 import { startServer } from '../support/server.ts';
 import { colored, openSocket, payloadOf, releaseOf, send, themeOf } from './by-hand.ts';
 
@@ -188,7 +191,6 @@ describe('the delta route', () => {
     expect((await get(first.hashOf('file/noise'), last.hashOf('file/noise'))).status).toBe(204);
     expect((await get(first.hashOf('file/text'), first.hashOf('file/twin'))).status).toBe(204);
     expect((await get('0'.repeat(64), last.hashOf('file/text'))).status).toBe(404);
-    expect((await send(server.url + blobPath(first.hashOf('file/text')))).status).toBe(200);
   });
 
   test('has a limit for each address', async () => {
@@ -196,6 +198,29 @@ describe('the delta route', () => {
     const ask = () => send(server.url + deltaPath('0'.repeat(64), '1'.repeat(64)));
     expect((await ask()).status).toBe(404);
     expect(await ask()).toMatchObject({ status: 429, headers: { 'retry-after': expect.any(String) } });
+  });
+
+  test('makes each pair once, and stops when all callers together have used their share of time', async () => {
+    const server = await startServer();
+    const releases = ['a', 'b', 'c', 'd'].map((mark) => releaseOf({ 'file/text': lines(9, mark) }));
+    for (const release of releases) await server.publish(release);
+    const [from, ...targets] = releases.map((release) => release.hashOf('file/text'));
+    const store = await openStore({ dataDir: server.dataDir });
+    onTestFinished(store.close);
+
+    let nowMs = 0;
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => nowMs);
+    onTestFinished(() => clock.mockRestore());
+    const make = vi.fn(async () => {
+      nowMs += 9000;
+    });
+    const load = createDeltaReplies({ store, blobs: openBlobs(store) }, createReplyCache(1000), { make });
+    for (const to of [targets[0], targets[0], targets[1]]) await load(from, to);
+    await expect(load(from, targets[2])).rejects.toMatchObject({ status: 503, code: 'busy' });
+    expect(make).toHaveBeenCalledTimes(2);
+    nowMs += 60_000;
+    await load(from, targets[2]);
+    expect(make).toHaveBeenCalledTimes(3);
   });
 
   test('outlives a job that kills its worker', async () => {

@@ -5,6 +5,8 @@ import { BEAT_INTERVAL_MS } from '../shared/frame.ts';
 import { DEFAULT_CHANNEL } from '../shared/routes.ts';
 import { SERVER_CALLER } from './access/scope.ts';
 import type { CompiledRelease } from './compile/kind.ts';
+import { serveConsole } from './console/pages.ts';
+import { callerRoute } from './console/routes.ts';
 import { type Core, openCore } from './core.ts';
 import { frameDeltas } from './deltas/frame-deltas.ts';
 import { createDeltaMaker } from './deltas/maker.ts';
@@ -20,6 +22,9 @@ import { withServiceRoutes } from './http/service-routes.ts';
 import { serveSite } from './http/site.ts';
 import { stylesheetReply } from './http/stylesheet.ts';
 import { type FreshcoatServer, LOG_LEVELS, type ServerOptions } from './options.ts';
+import { withPreviews } from './preview/channels.ts';
+import { isPreview } from './preview/names.ts';
+import { previewRoutes } from './preview/routes.ts';
 import { createHub } from './push/hub.ts';
 import { parseOrRefuse } from './refusal.ts';
 import { registryRoutes } from './registry/routes.ts';
@@ -75,11 +80,12 @@ async function assemble(
   const isDraining = (): boolean => draining;
 
   const heads = await watchHeads(store);
+  const served = await withPreviews(store, heads);
   const cache = createReplyCache(options.cacheBytes);
   const maker = createDeltaMaker();
   const { load: loadBlob, warm, precompressor } = createBlobReplies(core, cache);
   closers.push(maker.close, precompressor.close);
-  const hub = createHub(heads, (next, last) => frameDeltas(core, maker, next.state, last?.state), options.beatMs);
+  const hub = createHub(served, (next, last) => frameDeltas(core, maker, next.state, last?.state), options.beatMs);
   if (store.engine === 'postgres') {
     const warmSoon = (next: Channel, last?: Channel): void =>
       void warm(next, last).catch((err) => log.debug({ err }, 'the cache was not warmed'));
@@ -93,20 +99,28 @@ async function assemble(
     return result;
   }
 
-  const operations = await startOperations(core, { sockets: hub.sockets, cache: cache.usage }, options);
+  const sockets: typeof hub.sockets = () => hub.sockets().filter(({ channel }) => !isPreview(channel));
+  const operations = await startOperations(core, { sockets, cache: cache.usage }, options);
   closers.push(operations.close);
-  const routeTable = [...releaseRoutes(core, publish), ...registryRoutes(core), ...operations.routes];
+  const routeTable = [
+    ...releaseRoutes(core, publish),
+    ...registryRoutes(core),
+    ...operations.routes,
+    ...previewRoutes(core),
+    callerRoute,
+  ];
   const routes = withServiceRoutes(core, routeTable, basePath, isDraining);
   const hosts = createHostRules(options.allowedHosts, options.listen !== false && isLoopback(host));
   const api = createApi(core, routes, hosts, async ({ req, env }) => {
-    if (!options.fallback && !site) return undefined;
+    const page = await serveConsole(core, req.raw, !!site);
+    if (page || (!options.fallback && !site)) return page;
     // Unlike releases, these may be a developer's private files.
     hosts.checkHost(env.incoming);
     return (await options.fallback?.(req.raw)) ?? (site ? serveSite(site, core.dataDir, req.raw) : undefined);
   });
   const toApi = getRequestListener(api.fetch, { overrideGlobalObjects: false });
   const edge = createEdge(core, {
-    heads,
+    heads: served,
     hub,
     cache,
     browserFiles: await listBrowserFiles(),

@@ -3,6 +3,7 @@ import type { Duplex } from 'node:stream';
 import { z } from 'zod';
 import { blobPath, channelPath, deltaPath } from '../../shared/routes.ts';
 import type { Core } from '../core.ts';
+import { PREVIEW_NAME } from '../preview/names.ts';
 import type { Hub } from '../push/hub.ts';
 import { Refusal } from '../refusal.ts';
 import type { Channel } from '../releases/channels.ts';
@@ -36,7 +37,7 @@ const HASH = '([0-9a-f]{64})';
 const BLOB_PREFIX = blobPath('');
 const BLOB = new RegExp(`^${blobPath(HASH)}$`);
 const DELTA = new RegExp(`^${deltaPath(HASH, HASH)}$`);
-const CHANNEL = new RegExp(`^/v1/apps/(${NAME})/channels/(${NAME})/(head\\.json|theme\\.css|socket)$`);
+const CHANNEL = new RegExp(`^/v1/apps/(${NAME})/channels/(${NAME}|${PREVIEW_NAME})/(head\\.json|theme\\.css|socket)$`);
 
 const PREFLIGHT = { ...OPEN, 'Access-Control-Allow-Headers': '*', 'Access-Control-Max-Age': '86400' };
 

@@ -1,8 +1,9 @@
 import type { Kysely } from 'kysely';
 import type { OperationsTables } from './migrations/002-operations.ts';
+import type { PreviewTables } from './migrations/003-previews.ts';
 
 /** Times are milliseconds since 1970. Documents are JSON in `text` columns. */
-export interface Tables extends OperationsTables {
+export interface Tables extends OperationsTables, PreviewTables {
   migrations: { number: number; applied_at: number };
   /** A random stamp for each topic, replaced whenever the topic changes. */
   changes: { topic: string; stamp: string };

@@ -39,7 +39,11 @@ export async function serve(options: ServeOptions): Promise<void> {
   process.on('SIGINT', stop).on('SIGTERM', stop);
 
   const { url, trust } = server;
-  const lines = [`Serving at ${url}`, `Pages connect with createClient(${JSON.stringify({ url, trust })})`];
+  const lines = [
+    `Serving at ${url}`,
+    `Pages connect with createClient(${JSON.stringify({ url, trust })})`,
+    `Console: ${url}/console`,
+  ];
   printResult(options, { url, trust }, lines.join('\n'));
   // The token itself is never printed, since logs are kept and shared.
   const file = adminTokenFile(resolve(data)).replaceAll("'", "'\\''");

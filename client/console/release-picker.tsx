@@ -46,3 +46,16 @@ export function ReleasePicker(): VNode {
     />
   );
 }
+
+/** Gives a function that finds any release of the app by its id, however old. */
+export function useReleaseFinder(): (id: string) => Promise<ListedRelease> {
+  const { api, app, appPath, caller, channel } = useSession();
+  return async (id) => {
+    const query = { before: `r${Number(id.slice(1)) + 1}`, limit: 1, channel: caller.channels && channel };
+    const [found] = /^r\d{1,14}$/.test(id)
+      ? (await api.get<{ releases: ListedRelease[] }>(`${appPath}/releases`, query)).releases
+      : [];
+    if (found?.id !== id) throw new Error(`App ${app} has no release ${id} that this token may see.`);
+    return found;
+  };
+}

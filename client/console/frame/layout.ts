@@ -25,6 +25,7 @@ const each = <T>(names: string[], make: (name: string) => T): Record<string, T> 
 /** Mounts a layout with what the console sends in place of an app's data, actions and components. */
 export function showLayout(fc: Client, name: string): void {
   const element = document.body.appendChild(document.createElement('div'));
+  element.className = 'fc-layout';
   let mounted: MountedLayout | undefined;
   let names: string | undefined;
   let styled = false;

@@ -26,7 +26,6 @@ const PATHS = {
   download: 'M12 4v11M7 11l5 5 5-5M5 20h14',
   file: 'M14 3H7a1 1 0 0 0-1 1v16a1 1 0 0 0 1 1h11a1 1 0 0 0 1-1V8zM14 3v5h5',
   code: 'M8 7l-5 5 5 5M16 7l5 5-5 5M13.5 5l-3 14',
-  layout: 'M4 4h16v16H4zM4 9h16M10 9v11',
   text: 'M5 7V5h14v2M12 5v14M9 19h6',
 };
 

@@ -62,7 +62,7 @@ async function offerNamed(core: Core, sql: Sql, app: string, name: string): Prom
 }
 
 /** A token that is limited to channels sees only the releases that those have offered. */
-async function checkVisible(sql: Sql, caller: Caller, app: string, { id }: Offer): Promise<void> {
+export async function checkVisible(sql: Sql, caller: Caller, app: string, { id }: Offer): Promise<void> {
   if (!caller.channels) return;
   const offered = sql.selectFrom('offered').select('channel').where('app', '=', app);
   const channels = await offered.where('number', '=', releaseNumber(id)).execute();

@@ -26,6 +26,7 @@ export const BACKED_UP: Record<keyof Tables, 'snapshot' | 'streamed' | false> = 
   bodies: 'streamed',
   reporters: false,
   nodes: false,
+  previews: false,
   changes: false,
   migrations: false,
 };

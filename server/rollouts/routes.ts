@@ -8,7 +8,7 @@ import { Refusal } from '../refusal.ts';
 import { type Change, changeChannel, readChannel, releaseNumber } from '../releases/channels.ts';
 import { findOffer } from '../releases/history.ts';
 import { nameSchema, percentSchema, releaseIdSchema } from '../releases/schemas.ts';
-import { type ChannelState, withCandidate, withoutCandidate } from '../releases/state.ts';
+import { type ChannelState, sameOffers, withCandidate, withoutCandidate } from '../releases/state.ts';
 import type { Sql } from '../store/tables.ts';
 import { flagsOf } from '../telemetry/guard.ts';
 import { diffReleases } from './diff.ts';
@@ -36,21 +36,8 @@ const describe = (target: { app: string; channel: string }, release: string, cha
 
 /** The state with `offer` at `share` percent, or undefined if that is how it stands. */
 function atShare(state: ChannelState, offer: Offer, share: number): ChannelState | undefined {
-  const { stable, candidate } = state;
-  if (stable?.id === offer.id && !candidate) return undefined;
-  if (!stable && share < 100) {
-    throw new Refusal(
-      409,
-      'no-release',
-      'The channel has no release for the pages outside a rollout. Give it one first.',
-    );
-  }
-  const now = candidate?.id === offer.id ? (candidate.rollout?.percent ?? 0) : 0;
-  if (share < now) {
-    const message = `${offer.id} already reaches ${now}% of pages, and a rollout only grows. To take it back, halt it.`;
-    throw new Refusal(409, 'conflict', message);
-  }
-  return share === now ? undefined : withCandidate(state, offer, share);
+  const next = withCandidate(state, offer, share);
+  return sameOffers(state, next) ? undefined : next;
 }
 
 /** A release by its id, or what a channel serves outside any rollout. */

@@ -1,9 +1,12 @@
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
+import { checkCompatibility } from '../../server/cli/commands/operating/compatibility.ts';
 import { versionIn } from '../../server/compatibility/matrix.ts';
+import { createBlob, createJsonBlob, refOf } from '../../server/compile/blobs.ts';
 import { inRange } from '../../shared/offers.ts';
 import { tempFolder } from '../support/folders.ts';
+import { compileFolder } from '../support/server.ts';
 import { run, theme } from './support.ts';
 
 test.each(['>=2.1 <4', '^0.3.1', '>2', '<2', '2.x', '~3.1.4 || ^5', '*', '>1.2.3 <=1.3'])(
@@ -30,21 +33,14 @@ test('check prints which devices qualify, and why the others do not', async () =
   expect((await run('check', dir, '--devices', join(dir, 'bad.json'))).err).toMatch(/bad.json:2: kiosk.width/);
 });
 
-test('--browser loads the release as each device, and says pass, fail or skip and the time of every case', async () => {
+test('--browser loads the release as each device, and gives the result and the time of every case', async () => {
   const screen = { width: 400, height: 800 };
-  // A sound WOFF 2 header, with nothing behind it that a browser can use.
-  const font = Buffer.alloc(128);
-  font.write('wOF2');
-  font.writeUInt32BE(0x10000, 4);
-  font.writeUInt32BE(font.length, 8);
-  font.writeUInt16BE(1, 12);
   const dir = await tempFolder({
     'themes/main.json': { colors: { text: 'black' }, modes: { scheme: { dark: { colors: { text: 'white' } } } } },
     'strings/en.json': { hello: 'Hello' },
     'images/hero.png': await sharp({ create: { width: 8, height: 8, channels: 3, background: 'red' } })
       .png()
       .toBuffer(),
-    'fonts/broken.woff2': font,
     'freshcoat.json': { requires: { features: ['WebAssembly', 'css:color: oklch(0 0 0)'], minDeviceMemoryGb: 2 } },
     'devices.json': {
       able: { ...screen, memoryGb: 2 },
@@ -54,20 +50,38 @@ test('--browser loads the release as each device, and says pass, fail or skip an
     },
   });
   const { code, data } = await run('check', dir, '--browser', '--devices', join(dir, 'devices.json'), '--json');
-  expect(code).toBe(1);
+  expect(code).toBe(0);
   const [able, ...others] = data.compatibility;
   expect(able.cases.map(({ name, result }) => `${name}: ${result}`)).toEqual([
     'start: pass',
     'theme main: pass',
     'strings en: pass',
     'images: pass',
-    'fonts: fail',
   ]);
-  expect(able.cases.at(-1).reason).toMatch(/font\/broken/);
   expect(able.cases[0].ms).toBeGreaterThan(0);
   expect(others.map(({ cases: [{ result, reason }] }) => `${result}: ${reason}`)).toEqual([
     'skip: needs 2 GB of memory',
     'skip: needs WebAssembly',
     'skip: needs css:color: oklch(0 0 0)',
   ]);
+});
+
+test('a resource that the browser rejects fails its case, by name', async () => {
+  const dir = await tempFolder({ ...theme('red'), 'devices.json': { kiosk: { width: 400, height: 800 } } });
+  const compiled = await compileFolder(dir);
+  // Put in after the compiler, which would refuse it.
+  const image = createBlob(Buffer.from('not a picture'), 'image/png');
+  const index = createJsonBlob({
+    format: 1,
+    resources: { hero: [{ ...refOf(image), type: image.type, width: 8, height: 8 }] },
+  });
+  const release = structuredClone(compiled.release);
+  release.packages.entry.indexes.image = refOf(index);
+  const root = createJsonBlob(release);
+  const blob = (hash) => [image, index, root].find((added) => added.hash === hash) ?? compiled.blob(hash);
+  const broken = { ...compiled, release, ref: refOf(root), blob, counts: { theme: 1, image: 1 } };
+
+  const { ok, text } = await checkCompatibility(broken, { browser: true, devices: join(dir, 'devices.json') });
+  expect(ok).toBe(false);
+  expect(text).toMatch(/^theme main +pass \d+ ms\nimages +fail \d+ ms\nkiosk, images: image\/hero /m);
 });

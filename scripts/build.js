@@ -16,6 +16,8 @@ execFileSync(process.execPath, [tsc, '--noCheck'], { cwd: root, stdio: 'inherit'
 rmSync(join(root, 'dist/client/console'), { recursive: true });
 await (await createBuilder({ root, logLevel: 'warn' })).buildApp();
 
-const { layoutJsonSchema } = await import('../dist/server/compile/layout/index.js');
+const { JSON_SCHEMAS } = await import('../dist/server/types/schemas.js');
 mkdirSync(join(root, 'dist/schemas'));
-writeFileSync(join(root, 'dist/schemas/layout.json'), JSON.stringify(layoutJsonSchema(), null, 2));
+for (const [name, make] of Object.entries(JSON_SCHEMAS)) {
+  writeFileSync(join(root, 'dist/schemas', name), JSON.stringify(make(), null, 2));
+}

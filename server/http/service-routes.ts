@@ -8,6 +8,12 @@ import { type Route, route } from './route.ts';
 
 const PROBE_MS = 1000;
 
+const SCHEMAS = [
+  ['freshcoat.json', "an app's freshcoat.json"],
+  ['manifest.json', "a package's freshcoat.json"],
+  ['layout.json', 'a layout file'],
+] as const;
+
 /** Adds the routes that describe the server itself. */
 export function withServiceRoutes(
   { store }: Core,
@@ -60,14 +66,16 @@ export function withServiceRoutes(
         return document;
       },
     }),
-    route({
-      method: 'get',
-      path: '/schemas/layout.json',
-      summary: 'The JSON Schema of a layout file, for editors',
-      role: 'public',
-      response: 'application/json',
-      handle: async () => (await import('../compile/layout/index.ts')).layoutJsonSchema(),
-    }),
+    ...SCHEMAS.map(([name, subject]) =>
+      route({
+        method: 'get',
+        path: `/schemas/${name}`,
+        summary: `The JSON Schema of ${subject}, for editors`,
+        role: 'public',
+        response: 'application/json',
+        handle: async () => (await import('../types/schemas.ts')).JSON_SCHEMAS[name](),
+      }),
+    ),
   ];
   return routes;
 }

@@ -4,6 +4,7 @@ import { CommandError, integerBetween, printResult } from '../output.ts';
 import { addRegistryOptions } from '../registry.ts';
 import { DEFAULT_PORT, type RemoteOptions } from '../remote.ts';
 import { addCompatibilityOptions, type CompatibilityOptions, checkCompatibility } from './operating/compatibility.ts';
+import { addTypesCommand } from './types.ts';
 
 async function check(dir: string, options: RemoteOptions & CompatibilityOptions & { strict?: boolean }): Promise<void> {
   const { compiled, diagnostics } = await compileOrFail(dir, {
@@ -49,4 +50,6 @@ export function addAuthoringCommands(program: Command): void {
     .argument('[dir]', 'the source folder', '.')
     .option('--strict', 'treat warnings as errors');
   addRegistryOptions(addCompatibilityOptions(checking)).action(check);
+
+  addTypesCommand(program);
 }

@@ -1,6 +1,15 @@
 import { z } from 'zod';
 import type { Package } from '../../../shared/release.ts';
-import { type Config, configSchema, dependenciesSchema, localeSchema, pathsSchema, routesSchema } from '../config.ts';
+import {
+  type Config,
+  configSchema,
+  dependenciesSchema,
+  localeSchema,
+  PATHS_MEANING,
+  pathsSchema,
+  routesSchema,
+  schemaAddress,
+} from '../config.ts';
 import type { Place } from '../diagnostics.ts';
 import type { JobResult } from '../job.ts';
 import type { Settings } from '../settings.ts';
@@ -10,17 +19,29 @@ export const VERSION = /^(0|[1-9]\d{0,8})(\.(0|[1-9]\d{0,8})){2}$/;
 
 /** The `freshcoat.json` of a package. */
 export const manifestSchema = z.strictObject({
-  $schema: z.string().optional(),
-  type: z.enum(['feature', 'shared', 'static']).optional(),
-  /** Needed only where the folder's name is not the package's: in a repository of its own. */
-  name: z.string().regex(PACKAGE_NAME, 'use up to 48 letters, digits, ".", "_" and "-"').optional(),
-  version: z.string().regex(VERSION, 'write a version as three numbers, such as "1.4.0"').optional(),
+  $schema: schemaAddress,
+  type: z
+    .enum(['feature', 'shared', 'static'])
+    .optional()
+    .describe(
+      'A feature is fetched on first use, a shared package once for all its users, and a static one is merged into each.',
+    ),
+  name: z
+    .string()
+    .regex(PACKAGE_NAME, 'use up to 48 letters, digits, ".", "_" and "-"')
+    .optional()
+    .describe("Needed only where the folder's name is not the package's: in a repository of its own."),
+  version: z
+    .string()
+    .regex(VERSION, 'write a version as three numbers, such as "1.4.0"')
+    .optional()
+    .describe('Three numbers, such as "1.4.0".'),
   dependencies: dependenciesSchema.default([]),
-  exports: z.array(z.string()).default([]),
+  exports: z.array(z.string()).default([]).describe('The ids, which may end in "*", that other packages may use.'),
   routes: routesSchema.default({}),
-  paths: pathsSchema.default({}),
-  defaultLocale: localeSchema.optional(),
-  defaultNamespace: z.string().optional(),
+  paths: pathsSchema.default({}).describe(PATHS_MEANING),
+  defaultLocale: localeSchema.optional().describe("The last fallback for the package's strings. By default the app's."),
+  defaultNamespace: configSchema.shape.defaultNamespace,
   formats: configSchema.shape.formats.unwrap().optional(),
   images: configSchema.shape.images.unwrap().optional(),
 });

@@ -11,12 +11,22 @@ import { CommandError, type OutputOptions, printResult } from '../../output.ts';
 import { DEFAULT_PORT } from '../../remote.ts';
 import { pageSnippet } from './snippet.ts';
 
+const INSTALLED_SCHEMA = 'node_modules/freshcoat/dist/schemas/freshcoat.json';
+
 const asJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
-function starterFiles(): Record<string, string> {
+/** The installed package's copy needs no server, and is the same path for all who check the project out. */
+function schemaAddress(dir: string): string {
+  for (let folder = resolve(dir), steps = ''; ; folder = dirname(folder), steps += '../') {
+    if (existsSync(join(folder, INSTALLED_SCHEMA))) return (steps || './') + INSTALLED_SCHEMA;
+    if (folder === dirname(folder)) return `http://127.0.0.1:${DEFAULT_PORT}/schemas/freshcoat.json`;
+  }
+}
+
+function starterFiles(dir: string): Record<string, string> {
   const home = dirname(createRequire(import.meta.url).resolve('freshcoat/package.json'));
   return {
-    [SETTINGS_FILE]: asJson({ app: 'default', defaultLocale: 'en' }),
+    [SETTINGS_FILE]: asJson({ $schema: schemaAddress(dir), app: 'default', defaultLocale: 'en' }),
     'themes/harbor.json': readFileSync(join(home, 'themes/harbor.json'), 'utf8'),
     'strings/en.json': asJson({
       title: 'Welcome',
@@ -33,7 +43,7 @@ export async function init(dir: string, options: OutputOptions): Promise<void> {
   if (existsSync(dir) && !statOf(dir)?.isDirectory()) throw new CommandError(`${dir} is a file. Name a folder.`);
   // A starter beside the user's own files could clash with them, or take over as the default theme.
   const settled = existsSync(join(dir, SETTINGS_FILE));
-  const files = Object.entries(starterFiles()).filter(
+  const files = Object.entries(starterFiles(dir)).filter(
     ([name]) => !settled && (name === SETTINGS_FILE || !isOccupied(join(dir, dirname(name)))),
   );
   for (const [name, text] of files) {
@@ -57,5 +67,12 @@ export async function init(dir: string, options: OutputOptions): Promise<void> {
     `\nPaste this into a page:\n\n${snippet}`,
     "\nThen write var(--color-primary) in its CSS, or call fc.strings.t('title') after await fc.ready.",
   ];
+  if (readdirSync('.').some((name) => name.startsWith('vite.config.'))) {
+    const call = `freshcoat(${resolve(dir) === resolve('freshcoat') ? '' : `{ dir: ${JSON.stringify(dir)} }`})`;
+    lines.push(
+      `\nIn this Vite app you need neither the server nor those lines: add ${call} from 'freshcoat/vite' to plugins,`,
+      "and import { fc } from 'freshcoat/app'.",
+    );
+  }
   printResult(options, { ok: true, dir: resolve(dir), created, url, trust, snippet }, lines.join('\n'));
 }

@@ -1,0 +1,12 @@
+import type { Client } from '../types.ts';
+import { needsPlugin } from './needs-plugin.ts';
+
+/**
+ * The app's one client, connected to the dev server under `vite dev` and to the configured server in a build. In code
+ * that renders on a server it holds the embedded release, and connects to nothing.
+ *
+ * @example
+ * import { fc } from 'freshcoat/app';
+ * await fc.ready;
+ */
+export const fc: Client = needsPlugin('freshcoat/app');

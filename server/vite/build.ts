@@ -1,0 +1,122 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Logger } from 'vite';
+import { FreshcoatError } from '../../shared/errors.ts';
+import type { BlobRef } from '../../shared/release.ts';
+import { blobPath, channelPath, DEFAULT_APP } from '../../shared/routes.ts';
+import { remoteRegistry } from '../cli/registry.ts';
+import { Compiler } from '../compile/compiler.ts';
+import { statOf } from '../compile/source-tree.ts';
+import { startDev } from '../dev/dev-server.ts';
+import { changedBlobs } from '../releases/walk.ts';
+import { embedRelease } from './embed.ts';
+import { requireSourceFolder, type Settings } from './options.ts';
+import { openChannel, type PageConfig } from './page-config.ts';
+import { describeProblems, say } from './terminal.ts';
+
+const LARGE_EMBED_BYTES = 256 * 1024;
+const DAY_MS = 86_400_000;
+
+export interface Built {
+  config: PageConfig;
+  /** In a self-contained build, what the app's own host serves in the server's place, by route. */
+  files?: Map<string, Uint8Array | string>;
+}
+
+/** Adds the embedded release to a config, and says what that is. */
+async function embedInto(config: PageConfig, server: string, { embed }: Settings, logger: Logger): Promise<string> {
+  if (!embed) return 'Nothing is embedded, so a first visit waits for the network.';
+  const channel = openChannel(server, config);
+  const { embedded, ids, bytes, unmatched } = await embedRelease(
+    await channel.head(),
+    { ...config, ...embed },
+    channel.blob,
+  );
+  config.embedded = embedded;
+  const size = `${(bytes / 1000).toFixed(1)} kB`;
+  for (const pattern of unmatched) logger.warn(say(`embed.resources: "${pattern}" matches nothing in the release.`));
+  if (bytes > LARGE_EMBED_BYTES) {
+    logger.warn(say(`${size} are embedded in the app's code. Narrow embed.locales, or "critical" in freshcoat.json.`));
+  }
+  return `Embedded ${size} of ${ids.join(' and ')}, verified.`;
+}
+
+async function followServer(server: string, settings: Settings, logger: Logger): Promise<Built> {
+  const { dir, trust, channel, url = server } = settings;
+  if (!trust.some((key) => key.startsWith('root:'))) {
+    throw new Error(
+      `Pages need the root key of ${server}, and a build takes no key from the network. Run "npx freshcoat keys" against that server, and commit its trust as FRESHCOAT_TRUST in .env.production or as freshcoat({ trust }).`,
+    );
+  }
+  const app = settings.app ?? (statOf(dir)?.isDirectory() ? await new Compiler(dir).app() : DEFAULT_APP);
+  const config: PageConfig = { url, trust, app, channel };
+  try {
+    logger.info(say(`Pages follow ${app}/${channel} at ${url}. ${await embedInto(config, server, settings, logger)}`));
+  } catch (error) {
+    const cause = (error as Error).message.replace('and --server', 'and its address').replace(/\.?$/, '.');
+    const advice =
+      error instanceof FreshcoatError
+        ? 'Pages would refuse it too. Check that the trust is that of this server.'
+        : 'To build without an embedded release, use freshcoat({ embed: false }).';
+    throw new Error(`The release of ${app}/${channel} at ${server} can't be embedded: ${cause} ${advice}`);
+  }
+  return { config };
+}
+
+/** Signs the source folder with keys that are then thrown away, so no secret is needed and none is left behind. */
+async function packSource(settings: Settings, logger: Logger): Promise<Built> {
+  requireSourceFolder(settings);
+  const dataDir = await mkdtemp(join(tmpdir(), 'freshcoat-build-'));
+  const files: Built['files'] = new Map();
+  const problems: string[] = [];
+  let release: BlobRef | undefined;
+  const dev = startDev(settings.dir, {
+    server: { dataDir },
+    strict: settings.strict,
+    registry: remoteRegistry(settings),
+    onDiagnostics: (diagnostics) => problems.push(...describeProblems(diagnostics, settings.dir)),
+    onError: ({ message }) => problems.push(message),
+    onPublish(_, { ref }) {
+      release ??= ref;
+    },
+  });
+  try {
+    const { server, app } = await dev;
+    if (!release) throw new Error(`The Freshcoat source folder has errors:\n${problems.join('\n')}`);
+    if (problems.length) logger.warn(say(problems.join('\n')));
+    const config: PageConfig = {
+      url: '/',
+      trust: server.trust,
+      app: await app(),
+      channel: 'production',
+      push: false,
+      reports: false,
+      pollMs: DAY_MS,
+    };
+    const channel = openChannel(server.url, config);
+    files.set(channelPath(config.app, config.channel, 'head.json'), JSON.stringify(await channel.head()));
+    const readJson = async <T>(hash: string): Promise<T> => JSON.parse((await channel.blob(hash)).toString());
+    for await (const { hash } of changedBlobs(readJson, release)) files.set(blobPath(hash), await channel.blob(hash));
+    await embedInto(config, server.url, settings, logger);
+    logger.warn(
+      say(
+        'No server is configured, so this build carries the source folder as it is now and gets no live updates. To follow a server, set FRESHCOAT_SERVER and FRESHCOAT_TRUST.',
+      ),
+    );
+    return { config, files };
+  } finally {
+    await dev.then(({ close }) => close()).catch(() => {});
+    await rm(dataDir, { recursive: true, force: true });
+  }
+}
+
+/** Decides what a production build follows, and gathers what it ships with. */
+export function prepareBuild(settings: Settings, logger: Logger): Promise<Built> {
+  const server = settings.server ?? (settings.embed ? undefined : settings.url);
+  if (server) return followServer(server, settings, logger);
+  if (settings.trust.length || settings.url) {
+    throw new Error('Freshcoat has a trust or a url but no server. Set FRESHCOAT_SERVER or freshcoat({ server }).');
+  }
+  return packSource(settings, logger);
+}

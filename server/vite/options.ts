@@ -1,0 +1,84 @@
+import { relative, resolve } from 'node:path';
+import { loadEnv, type ResolvedConfig } from 'vite';
+import { z } from 'zod';
+import { DEFAULT_CHANNEL } from '../../shared/routes.ts';
+import { statOf } from '../compile/source-tree.ts';
+import { parseOrRefuse } from '../refusal.ts';
+import { nameSchema } from '../releases/schemas.ts';
+
+export interface FreshcoatPluginOptions {
+  /** The source folder, relative to Vite's root. The default is `freshcoat`. */
+  dir?: string;
+  /** The server that a build follows. The default is `FRESHCOAT_SERVER`; with none, a build is self-contained. */
+  server?: string;
+  /** That server's public keys. The default is `FRESHCOAT_TRUST`, in which spaces or commas separate them. */
+  trust?: string | readonly string[];
+  /** Where pages reach that server, if not at `server`: a CDN, or a path on the app's own origin. */
+  url?: string;
+  /** The app on that server. The default is the source folder's. */
+  app?: string;
+  /** The channel on that server. The default is `FRESHCOAT_CHANNEL`, else `production`. */
+  channel?: string;
+  /** What a build embeds besides the default theme and the critical resources. `false` embeds nothing. */
+  embed?:
+    | false
+    | {
+        /** More ids, which may end in `*`, such as `theme/*`. */
+        resources?: readonly string[];
+        /** The locales whose strings are embedded, besides the default one. By default all are. */
+        locales?: readonly string[];
+      };
+  /** The declaration file that `vite dev` keeps fresh, or `false` for none. */
+  types?: string | false;
+  /** Treats the source folder's warnings as errors. */
+  strict?: boolean;
+}
+
+const KEY = /^(root|code):[\w-]{87}$/;
+
+const optionsSchema = z.strictObject({
+  dir: z.string().min(1).default('freshcoat'),
+  server: z.url({ protocol: /^https?$/, error: 'expected a URL such as https://edge.example.com' }).optional(),
+  trust: z.array(z.string().regex(KEY, 'expected a whole key such as root:BPm..., as `freshcoat keys` prints it')),
+  url: z.string().min(1).optional(),
+  app: nameSchema.optional(),
+  channel: nameSchema.default(DEFAULT_CHANNEL),
+  embed: z
+    .union([
+      z.literal(false),
+      z.strictObject({ resources: z.array(z.string()).optional(), locales: z.array(z.string()).optional() }),
+    ])
+    .default({}),
+  types: z.union([z.string().min(1), z.literal(false)]).optional(),
+  strict: z.boolean().optional(),
+});
+
+export interface Settings extends z.infer<typeof optionsSchema> {
+  /** For reading published packages. It never reaches a page. */
+  token?: string;
+}
+
+/** Completes the options from the environment and Vite's `.env` files. */
+export function readSettings(options: FreshcoatPluginOptions, { mode, envDir, root }: ResolvedConfig): Settings {
+  const env = loadEnv(mode, envDir, 'FRESHCOAT_');
+  const variable = (name: string): string | undefined => env[`FRESHCOAT_${name}`]?.trim() || undefined;
+  const trust = options.trust ?? variable('TRUST') ?? [];
+  const given = {
+    ...options,
+    server: options.server ?? variable('SERVER'),
+    channel: options.channel ?? variable('CHANNEL'),
+    // The JSON list that `serve --json` prints is taken too.
+    trust: typeof trust === 'string' ? (trust.match(/[^\s,"'[\]]+/g) ?? []) : trust,
+  };
+  const settings = parseOrRefuse(optionsSchema, given, "The Freshcoat plugin's option");
+  return { ...settings, dir: resolve(root, settings.dir), token: variable('TOKEN') };
+}
+
+export function requireSourceFolder({ dir }: Settings): void {
+  if (statOf(dir)?.isDirectory()) return;
+  const path = relative('.', dir);
+  const argument = /^[\w./-]+$/.test(path) ? path : JSON.stringify(path);
+  throw new Error(
+    `There is no Freshcoat source folder at ${dir}. "npx freshcoat init ${argument}" makes one, or name yours with freshcoat({ dir }).`,
+  );
+}

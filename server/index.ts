@@ -4,3 +4,4 @@ export type { CompiledRelease, CompileResult } from './compile/kind.ts';
 export type { FreshcoatServer, PublishOptions, ServerOptions } from './options.ts';
 export type { PublishResult } from './releases/publish.ts';
 export { createServer } from './server.ts';
+export { signCode } from './signing/sign.ts';

@@ -5,6 +5,7 @@ import { createReporter, type Diagnostic } from './diagnostics.ts';
 import type { JobResult } from './job.ts';
 import type { CompiledBlob, CompiledRelease } from './kind.ts';
 import { Memo } from './memo.ts';
+import { checkImportCycles } from './module/cycles.ts';
 import { checkArrangement, declaredIds, releasedPackages } from './packages/declarations.ts';
 import { staticsOf } from './packages/graph.ts';
 import type { PackageNode } from './packages/manifest.ts';
@@ -12,6 +13,7 @@ import { type Layer, type Merged, merge } from './packages/merge.ts';
 import type { Project } from './project.ts';
 import { parseName } from './qualifiers.ts';
 import { checkMentions, exportsOf, groupMentions, kindOf, type Mentions, type Scope } from './references.ts';
+import { checkTasks } from './startup/check.ts';
 import { expandPattern, patternsIn } from './uses.ts';
 
 export type Results = Map<PackageNode, JobResult[]>;
@@ -65,9 +67,13 @@ export class Assembly {
       }
     }
 
+    const tasks = (): Promise<Diagnostic[]> => checkTasks(scope, blob as (hash: string) => CompiledBlob);
+    problems.push(await this.#memo.get('tasks', catalogsOf(scope, 'module'), tasks));
+
     const release: Release = { format: 1, defaultLocale: config.defaultLocale, locales: [], packages: {} };
     const counts: CompiledRelease['counts'] = {};
     const locales = new Set<string>();
+    const unsigned: string[] = [];
     // Every release has an entry package, even one that only carries a package to a server.
     const entries: [string, Package][] = [[ENTRY, { type: 'entry', indexes: {} }]];
     for (const node of releasedPackages(this.#project)) {
@@ -83,6 +89,12 @@ export class Assembly {
         size += index.bytes;
         counts[kind] = (counts[kind] ?? 0) + index.names.length;
         for (const locale of index.locales) locales.add(locale);
+        if (kind === 'module' && node.source) {
+          unsigned.push(node.name);
+          problems.push(
+            this.#memo.get(`cycles ${node.name}`, [merged], () => checkImportCycles(merged.resources, node.name)),
+          );
+        }
         if (kind === 'theme' && node.name === ENTRY) {
           release.defaultTheme = config.defaultTheme ?? (merged.resources.has('default') ? 'default' : index.names[0]);
         }
@@ -100,7 +112,15 @@ export class Assembly {
     blobs.set(root.hash, root);
     const [top] = packages as [PackageNode];
     const alone = top.type === 'entry' ? undefined : { name: top.name, type: top.type, version: top.version };
-    const compiled = { app: config.app, ref: refOf(root), release, blob, counts, ...(alone && { package: alone }) };
+    const compiled = {
+      app: config.app,
+      ref: refOf(root),
+      release,
+      blob,
+      counts,
+      unsigned,
+      ...(alone && { package: alone }),
+    };
     return { compiled, diagnostics: problems.flat() };
   }
 

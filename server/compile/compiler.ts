@@ -5,7 +5,7 @@ import { Assembly, type Results } from './assembly.ts';
 import { compareText } from './blobs.ts';
 import type { Diagnostic } from './diagnostics.ts';
 import { Job, type JobSetting } from './job.ts';
-import type { CompileResult, KindContext } from './kind.ts';
+import type { CompileResult, KindContext, SourceFile } from './kind.ts';
 import { COMPILERS } from './kinds.ts';
 import { MAX_RESOURCES } from './limits.ts';
 import type { PackageNode } from './packages/manifest.ts';
@@ -32,7 +32,7 @@ export interface CompilerOptions extends CompileOptions {
   allowPackage?: boolean;
 }
 
-/** One job for each kind, in the order of `KINDS`, and then one for a HarmonyOS `resources/` folder. */
+/** One job for each kind, in the order of `KINDS`, then one for a HarmonyOS `resources/` folder and one for startup tasks. */
 function createJobs(setting: JobSetting, only?: Kind): Job[] {
   const jobs = KINDS.map(
     (kind) =>
@@ -44,7 +44,12 @@ function createJobs(setting: JobSetting, only?: Kind): Job[] {
     const files = context.files.filter(({ relativePath }) => !only || relativePath.split('/')[1] === 'element');
     return (await import('./harmony/index.ts')).compileHarmony({ ...context, files });
   });
-  return [...jobs, harmony];
+  const startup = new Job(setting, join(setting.package.dir, 'startup_config.json'), async (context) => ({
+    module: only
+      ? []
+      : await (await import('./startup/index.ts')).compileStartup(context.files[0] as SourceFile, context),
+  }));
+  return [...jobs, harmony, startup];
 }
 
 /** Has git ignore the data folder, if a kind has just made it by caching something. */
@@ -135,7 +140,16 @@ export class Compiler {
       jobs.set(
         node,
         source
-          ? createJobs({ ...source, tree, cacheDir, progress, package: { name, dir: source.dir } }, this.#options.only)
+          ? createJobs(
+              {
+                ...source,
+                tree,
+                cacheDir,
+                progress,
+                package: { name, dir: source.dir, modulesDir: source.folders.modules as string },
+              },
+              this.#options.only,
+            )
           : [],
       );
     }

@@ -204,6 +204,10 @@ export class Job {
         }
         return undefined;
       },
+      watch(path) {
+        trace.stamps.set(path, tree.stamp(path));
+        tree.depend(path, trace.inputs);
+      },
       embed: (kind, file) => this.#embed(kind, file, trace),
     };
   }

@@ -32,14 +32,16 @@ export interface Draft {
   references?: Reference[];
   /** Reference ids that this draft satisfies besides its own: `string/KEY`, `variable/--NAME`. */
   defines?: string[];
+  /** Where a part of the compiled document is written, for checks that span packages. */
+  placeOf?(path: PropertyKey[]): Place;
 }
 
 export interface KindContext {
   /** The kind's files in one package, sorted by path. */
   files: SourceFile[];
   config: Config;
-  /** The package being compiled: `entry` and the source folder, or one under `packages/`. `dir` is absolute. */
-  package: { name: string; dir: string };
+  /** The package being compiled: `entry` and the source folder, or one under `packages/`. Paths are absolute. */
+  package: { name: string; dir: string; modulesDir: string };
   report: Reporter;
   /** Adds a blob to the release. A blob that no returned draft names is dropped. */
   addBlob(bytes: Uint8Array, type: string): BlobRef & { type: string };
@@ -54,6 +56,8 @@ export interface KindContext {
   ): Promise<Draft[]>;
   /** The file at `path` relative to `from`, if it exists inside the configured folders. Changes to it are watched. */
   resolveFile(from: SourceFile, path: string): Promise<SourceFile | undefined>;
+  /** Has the result made again when what is at an absolute path changes. It is for files that another tool reads. */
+  watch(path: string): void;
   /** The id of a file as an image or a font. A file outside that kind's folder is compiled and named by its path. */
   embed(kind: 'image' | 'font', file: SourceFile): Promise<ResourceId>;
   /** A folder for slow results that outlive the process. */
@@ -77,6 +81,8 @@ export interface CompiledRelease {
   blob(hash: string): CompiledBlob | undefined;
   /** How many resources of each kind there are. */
   counts: Partial<Record<Kind, number>>;
+  /** The packages whose code no page will run until `signCode` has signed it. */
+  unsigned: string[];
   /** Set when the folder is one package and not an app. Pages can't take such a release. */
   package?: { name: string; type: 'feature' | 'shared' | 'static'; version?: string };
 }

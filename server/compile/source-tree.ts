@@ -201,7 +201,7 @@ export class SourceTree {
   #isAllowed(real: string): boolean {
     // The data folder holds private keys, and may stand inside the source folder.
     return [this.root, ...this.#allowed].some(
-      (folder) => isInside(folder, real) && !/[\\/]\.(freshcoat|git)([\\/]|$)/.test(real.slice(folder.length)),
+      (folder) => isInside(folder, real) && !/[\\/]\.(freshcoat(-dev)?|git)([\\/]|$)/.test(real.slice(folder.length)),
     );
   }
 

@@ -4,6 +4,8 @@ import { DATA_FOLDER, makeDataFolder } from '../data-folder.ts';
 import type { FreshcoatServer, ServerOptions } from '../options.ts';
 import type { PublishResult } from '../releases/publish.ts';
 import { createServer } from '../server.ts';
+import { codeTrust, devCodeKey } from '../signing/code-key.ts';
+import { signCode } from '../signing/sign.ts';
 import { type WatchOptions, watchSource } from './watch-source.ts';
 
 export interface DevOptions extends Omit<WatchOptions, 'publish'> {
@@ -14,6 +16,8 @@ export interface DevOptions extends Omit<WatchOptions, 'publish'> {
 
 export interface DevServer {
   server: FreshcoatServer;
+  /** The server's root, and the key that signs the folder's code. */
+  readonly trust: string[];
   /** The app that the source folder names. */
   app(): Promise<string>;
   close(): Promise<void>;
@@ -21,6 +25,8 @@ export interface DevServer {
 
 /** Starts a server that publishes a source folder on each save. It resolves after the first try, good or not. */
 export async function startDev(dir: string, options: DevOptions = {}): Promise<DevServer> {
+  const codeKey = await devCodeKey(dir);
+  const trust = (): string[] => [...server.trust, codeTrust(codeKey)];
   const server: FreshcoatServer = await createServer({
     drainMs: 0,
     ...options.server,
@@ -30,7 +36,7 @@ export async function startDev(dir: string, options: DevOptions = {}): Promise<D
       // The address is the page's own view of it, so that a phone on the same network gets one that works.
       const lines = [
         "export const url = new URL('.', import.meta.url).href.slice(0, -1);",
-        `export const trust = ${JSON.stringify(server.trust)};`,
+        `export const trust = ${JSON.stringify(trust())};`,
         `export const app = ${JSON.stringify(await watcher.app())};`,
       ];
       const headers = {
@@ -44,13 +50,16 @@ export async function startDev(dir: string, options: DevOptions = {}): Promise<D
   const watcher = watchSource(dir, {
     ...options,
     async publish(compiled) {
-      const result = await server.publish(compiled);
+      const result = await server.publish(signCode(compiled, codeKey));
       options.onPublish?.(result, compiled);
     },
   });
   await watcher.ready;
   return {
     server,
+    get trust() {
+      return trust();
+    },
     app: watcher.app,
     async close() {
       await watcher.close();

@@ -4,8 +4,12 @@ import { compileOrFail } from '../compiling.ts';
 import { CommandError, formatTable, printResult } from '../output.ts';
 import { addRegistryOptions, listPublished } from '../registry.ts';
 import { connect, type RemoteOptions } from '../remote.ts';
+import { codeKeyOption } from './releasing.ts';
 
-async function publishPackage(dir: string, options: RemoteOptions & { message?: string }): Promise<void> {
+async function publishPackage(
+  dir: string,
+  options: RemoteOptions & { message?: string; codeKey?: string },
+): Promise<void> {
   const { compiled, diagnostics } = await compileOrFail(dir, { ...options, allowPackage: true });
   if (compiled.package?.type !== 'shared' || !compiled.package.version) {
     const example = '{ "type": "shared", "version": "1.0.0" }';
@@ -28,7 +32,9 @@ async function publishPackage(dir: string, options: RemoteOptions & { message?: 
   const { packageApp } = await import('../../registry/versions.ts');
   const { publishTo } = await import('./releasing/publish.ts');
   const remote = connect({ ...options, app: packageApp(name) });
-  const { hash, changed } = await publishTo(remote, compiled, { ...options, channel: version });
+  const { signOrFail } = await import('../code-signing.ts');
+  const settings = { ...options, channel: version };
+  const { hash, changed } = await publishTo(remote, await signOrFail(compiled, remote, settings), settings);
   const text = `${changed ? 'Published' : 'Unchanged:'} ${name} ${version}. An app uses it with "dependencies": ["${name}@${version}"].`;
   printResult(options, { ok: true, name, version, hash, changed, diagnostics }, text);
 }
@@ -46,7 +52,8 @@ export function addPackageCommands(program: Command): void {
     .description('publish one version of a shared package on its own')
     .argument('[dir]', "the package's folder", '.')
     .option('-m, --message <text>', 'a note to keep with the version')
-    .option('--strict', 'treat warnings as errors');
+    .option('--strict', 'treat warnings as errors')
+    .addOption(codeKeyOption());
   addRegistryOptions(publish).action(publishPackage);
   const list = packages
     .command('list', { isDefault: true })

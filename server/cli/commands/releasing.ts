@@ -12,6 +12,9 @@ const databaseOption = (description: string): Option =>
 const expectOption = (): Option =>
   new Option('--expect <release>', 'fail unless the channel still serves this release').argParser(parseReleaseId);
 
+export const codeKeyOption = (): Option =>
+  new Option('--code-key <file>', 'the key that signs modules (default: FRESHCOAT_CODE_KEY, a key or its file)');
+
 /** Each action loads its own code, so that no command pays for another's. */
 export function addReleasingCommands(program: Command): void {
   program
@@ -44,10 +47,17 @@ export function addReleasingCommands(program: Command): void {
     .option('-m, --message <text>', 'a note to keep with the release')
     .option('--dry-run', 'show what would change, and change nothing')
     .option('--strict', 'treat warnings as errors')
+    .addOption(codeKeyOption())
     .addOption(expectOption());
   addRemoteOptions(publish).action(async (dir, options) =>
     (await import('./releasing/publish.ts')).publish(dir, options),
   );
+
+  program
+    .command('code-key')
+    .description('make the key that signs modules, unless the file exists, and print its entry for trust')
+    .argument('<file>', 'where the key is kept')
+    .action(async (file, options) => (await import('../code-signing.ts')).codeKeyCommand(file, options));
 
   const releases = program
     .command('releases')

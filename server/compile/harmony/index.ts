@@ -3,6 +3,7 @@ import type { Qualifiers } from '../../../shared/variants.ts';
 import { SourceError } from '../diagnostics.ts';
 import type { Draft, KindContext, SourceFile } from '../kind.ts';
 import { COMPILERS } from '../kinds.ts';
+import { compileStartupProfile } from '../startup/index.ts';
 import { type Element, readElements } from './elements.ts';
 import { parseFolder } from './folders.ts';
 import { compileFiles } from './raw.ts';
@@ -26,6 +27,7 @@ export async function compileHarmony(context: KindContext): Promise<Partial<Reco
   const elements: Element[] = [];
   const media = new Map<SourceFile, Qualifiers>();
   const raw: SourceFile[] = [];
+  let startup: SourceFile | undefined;
   const skipped = new Map<string, string>();
 
   for (const file of context.files) {
@@ -38,6 +40,7 @@ export async function compileHarmony(context: KindContext): Promise<Partial<Reco
       skipped.set(file.path.slice(0, -file.relativePath.length) + part, why);
     const parsed = parseFolder(folder);
     if (group && (folder === 'rawfile' || folder === 'resfile')) raw.push(inside(1));
+    else if (file.relativePath === 'base/profile/startup_config.json') startup = file;
     else if (!rest.length) skip(file.relativePath, 'resources stand in element/, media/ or rawfile/');
     else if ('unsupported' in parsed) skip(folder, `a page has no condition like "${parsed.unsupported}"`);
     else if (group === 'media') media.set(inside(2), parsed.when);
@@ -58,6 +61,7 @@ export async function compileHarmony(context: KindContext): Promise<Partial<Reco
     theme: draftTheme(elements, context),
     string: draftStrings(elements, context),
     image: await draftMedia(media, context),
+    module: startup ? await compileStartupProfile(startup, context) : [],
     file: await compileFiles({ ...context, files: raw }),
   };
 }

@@ -64,7 +64,8 @@ export async function dev(dir: string, options: DevCommandOptions): Promise<void
   };
   process.on('SIGINT', stop).on('SIGTERM', stop);
 
-  const { url, trust, token } = running.server;
+  const { url, token } = running.server;
+  const { trust } = running;
   // A token from the environment may be a real server's too, so it stays out of the terminal and its logs.
   const signIn = givenToken ? '' : `#token=${encodeURIComponent(token)}`;
   const next = site

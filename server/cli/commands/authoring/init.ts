@@ -7,6 +7,7 @@ import { SETTINGS_FILE } from '../../../compile/settings.ts';
 import { statOf } from '../../../compile/source-tree.ts';
 import { DATA_FOLDER, makeDataFolder } from '../../../data-folder.ts';
 import { createServer } from '../../../server.ts';
+import { codeTrust, devCodeKey } from '../../../signing/code-key.ts';
 import { CommandError, type OutputOptions, printResult } from '../../output.ts';
 import { DEFAULT_PORT } from '../../remote.ts';
 import { pageSnippet } from './snippet.ts';
@@ -53,7 +54,7 @@ export async function init(dir: string, options: OutputOptions): Promise<void> {
 
   // The keys are made now, so that the lines to paste are complete.
   const server = await createServer({ dataDir: makeDataFolder(resolve(dir, DATA_FOLDER)), listen: false });
-  const { trust } = server;
+  const trust = [...server.trust, codeTrust(await devCodeKey(dir))];
   await server.close();
   const url = `http://127.0.0.1:${DEFAULT_PORT}`;
   const snippet = pageSnippet(url, trust, await new Compiler(dir).app());

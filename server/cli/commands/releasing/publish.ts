@@ -5,6 +5,7 @@ import { MAX_HASHES_AT_ONCE, MAX_MESSAGE_LENGTH } from '../../../releases/schema
 import { encodeUpload, MAX_UPLOAD_BLOBS, UPLOAD_BATCH_BYTES } from '../../../releases/upload.ts';
 import { changedIndexes } from '../../../releases/walk.ts';
 import { inBatches, inChunks } from '../../../store/blobs.ts';
+import { signOrFail } from '../../code-signing.ts';
 import { compileOrFail, createProgress } from '../../compiling.ts';
 import { CommandError, countOf, printNotice, printResult } from '../../output.ts';
 import { connect, type Remote, type RemoteOptions } from '../../remote.ts';
@@ -20,6 +21,7 @@ interface Settings extends RemoteOptions {
   dryRun?: boolean;
   strict?: boolean;
   expect?: string;
+  codeKey?: string;
 }
 
 /** `warning` tells of a certificate that will soon run out. */
@@ -99,8 +101,9 @@ export async function publish(dir: string, options: Settings): Promise<void> {
   if ((options.message?.length ?? 0) > MAX_MESSAGE_LENGTH) {
     throw new CommandError(`A message has at most ${MAX_MESSAGE_LENGTH} characters.`, { exitCode: 2 });
   }
-  const { compiled, diagnostics } = await compileOrFail(dir, options);
-  const remote = connect({ ...options, app: options.app ?? compiled.app });
+  const { compiled: unsigned, diagnostics } = await compileOrFail(dir, options);
+  const remote = connect({ ...options, app: options.app ?? unsigned.app });
+  const compiled = await signOrFail(unsigned, remote, options);
   const where = `${remote.app}/${options.channel}`;
   if (options.dryRun) {
     const { diff, text } = await previewPublish(remote, options.channel, compiled);

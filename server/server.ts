@@ -22,6 +22,7 @@ import { withServiceRoutes } from './http/service-routes.ts';
 import { serveSite } from './http/site.ts';
 import { stylesheetReply } from './http/stylesheet.ts';
 import { type FreshcoatServer, LOG_LEVELS, type ServerOptions } from './options.ts';
+import { overrideRoutes } from './overrides/routes.ts';
 import { withPreviews } from './preview/channels.ts';
 import { isPreview } from './preview/names.ts';
 import { previewRoutes } from './preview/routes.ts';
@@ -106,6 +107,7 @@ async function assemble(
     ...releaseRoutes(core, publish),
     ...registryRoutes(core),
     ...operations.routes,
+    ...overrideRoutes(core),
     ...previewRoutes(core),
     callerRoute,
   ];

@@ -1,7 +1,11 @@
+import { decodeJson } from '../../shared/bytes.ts';
 import type { Offer } from '../../shared/head.ts';
-import type { BlobRef, Release } from '../../shared/release.ts';
+import type { ListedOverride } from '../../shared/overrides.ts';
+import type { BlobRef } from '../../shared/release.ts';
 import type { CompiledRelease } from '../compile/kind.ts';
 import type { Core } from '../core.ts';
+import { listOverrides } from '../overrides/listing.ts';
+import { offerWith, readOverlay } from '../overrides/overlay.ts';
 import { Refusal } from '../refusal.ts';
 import { hashOf, inBatches, insertBlobs, labelBlobs, type NewBlob, storedSizes } from '../store/blobs.ts';
 import type { Sql } from '../store/tables.ts';
@@ -34,6 +38,8 @@ export interface PublishResult {
   changed: boolean;
   /** The share of pages in percent, while the release is being rolled out. */
   rollout?: number;
+  /** The channel's overrides, if it has any. They were laid over the source, so `hash` may not be the compiled one. */
+  overrides?: ListedOverride[];
 }
 
 /** The blobs of a release that was compiled in this process. Without it, they have all been uploaded. */
@@ -58,30 +64,19 @@ async function findAbsent(sql: Sql, named: NamedBlob[]): Promise<NamedBlob[]> {
   return named.filter(({ hash }) => !sizes.has(hash));
 }
 
-/**
- * The one place where a published release becomes the release that a channel offers: anything laid over the source
- * belongs here. It keeps its id if the channel offers it already, or if it is the app's newest and new to this channel.
- */
-async function offerFor(tx: Sql, state: ChannelState, request: PublishRequest, release: Release): Promise<Offer> {
-  const { app, channel, caller, release: ref, message = '' } = request;
-  const current = [state.stable, state.candidate].find((offer) => offer?.hash === ref.hash);
-  if (current) return current;
-
-  const newest = await newestRelease(tx, app);
-  if (newest?.hash === ref.hash) {
-    const offered = await tx
-      .selectFrom('offered')
-      .select('number')
-      .where((where) => where.and({ app, channel, number: newest.number }))
-      .executeTakeFirst();
-    if (!offered) return offerOf(`r${newest.number}`, ref, release);
-  }
-  const number = (newest?.number ?? 0) + 1;
-  await tx
-    .insertInto('releases')
-    .values({ app, number, hash: ref.hash, size: ref.size, created_at: Date.now(), actor: caller.name, message })
-    .execute();
-  return offerOf(`r${number}`, ref, release);
+/** The state with each offer's source in its place: what a source folder is to be compared with. */
+async function beneathOverrides(core: Core, app: string, state: ChannelState): Promise<ChannelState> {
+  const bare = async (offer: Offer): Promise<Offer> => ({
+    ...offer,
+    ...(await readOverlay(core, core.store.db, app, offer)).source,
+  });
+  const { stable, candidate, fallbacks } = state;
+  return {
+    ...state,
+    stable: stable && (await bare(stable)),
+    candidate: candidate && (await bare(candidate)),
+    fallbacks: await Promise.all(fallbacks.map(bare)),
+  };
 }
 
 /** A stored release that the new one probably resembles. */
@@ -113,7 +108,8 @@ export async function publishRelease(
   if (!supply) {
     if (absent.length) throw missingBlobs(absent);
     // The commit decides these again. Asking now keeps a refused release's blobs from ever becoming public.
-    await checkKinds(core, store.db, caller, seen, withCandidate(seen, offerOf('r0', ref, release), share));
+    const bare = await beneathOverrides(core, app, seen);
+    await checkKinds(core, store.db, caller, bare, withCandidate(bare, offerOf('r0', ref, release), share));
     await (await import('./contents.ts')).checkContents(blobs, named);
   }
 
@@ -137,10 +133,15 @@ export async function publishRelease(
   }
   const storeLastBatch = await prepare(batches.at(-1) ?? []);
 
-  let id = '';
+  let offer!: Offer;
   const decide: Decide = async (state, tx) => {
-    const offer = await offerFor(tx, state, request, release);
-    id = offer.id;
+    async function readJson<T>(hash: string): Promise<T> {
+      if (hash === ref.hash) return release as T;
+      const bytes = await supply?.(hash)?.read();
+      return bytes ? decodeJson(bytes) : blobs.readJson(hash, tx);
+    }
+    const overrides = state.stable ? (await readOverlay(core, tx, app, state.stable)).overrides : [];
+    offer = await offerWith(core, tx, state, request, { source: ref, overrides }, readJson);
     const next = withCandidate(state, offer, share);
     if (sameOffers(state, next)) return undefined;
 
@@ -151,12 +152,15 @@ export async function publishRelease(
       throw new Refusal(409, 'conflict', `${base.id} was removed by gc during this publish. Publish again.`);
     }
     await storeLastBatch(tx);
-    return { state: next, details: { release: id, hash: ref.hash, message, rollout } };
+    return { state: next, details: { release: offer.id, hash: offer.hash, message, rollout } };
   };
   const { changed, sequence, state } = await changeChannel(core, { ...request, action: 'publish' }, decide);
 
+  const { id, hash } = offer;
   if (changed) log.info({ app, channel, release: id, sequence, actor: caller.name }, 'published');
   const percent = state.candidate?.id === id ? state.candidate.rollout?.percent : undefined;
-  const result = { app, channel, id, hash: ref.hash, sequence, changed, ...(percent && { rollout: percent }) };
+  const result: PublishResult = { app, channel, id, hash, sequence, changed, ...(percent && { rollout: percent }) };
+  const { overrides } = await listOverrides(core, request, offer);
+  if (overrides.length) result.overrides = overrides;
   return { result, published: changed ? published : [] };
 }

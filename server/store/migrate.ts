@@ -2,10 +2,16 @@ import { sql } from 'kysely';
 import { createReleaseTables } from './migrations/001-releases.ts';
 import { createOperationsTables } from './migrations/002-operations.ts';
 import { createPreviewTables } from './migrations/003-previews.ts';
+import { createOverrideTables } from './migrations/004-overrides.ts';
 import type { Sql } from './tables.ts';
 
 /** A migration's number is its place here, from 1. Append only: a released migration never changes. */
-const MIGRATIONS: ((tx: Sql) => Promise<void>)[] = [createReleaseTables, createOperationsTables, createPreviewTables];
+const MIGRATIONS: ((tx: Sql) => Promise<void>)[] = [
+  createReleaseTables,
+  createOperationsTables,
+  createPreviewTables,
+  createOverrideTables,
+];
 
 /** Brings the schema up to date. Run it under the write lock, so that nodes may start at once. */
 export async function migrate(tx: Sql): Promise<void> {

@@ -1,9 +1,10 @@
 import type { Kysely } from 'kysely';
 import type { OperationsTables } from './migrations/002-operations.ts';
 import type { PreviewTables } from './migrations/003-previews.ts';
+import type { OverrideTables } from './migrations/004-overrides.ts';
 
 /** Times are milliseconds since 1970. Documents are JSON in `text` columns. */
-export interface Tables extends OperationsTables, PreviewTables {
+export interface Tables extends OperationsTables, PreviewTables, OverrideTables {
   migrations: { number: number; applied_at: number };
   /** A random stamp for each topic, replaced whenever the topic changes. */
   changes: { topic: string; stamp: string };
@@ -27,6 +28,9 @@ export interface Tables extends OperationsTables, PreviewTables {
     created_at: number;
     actor: string;
     message: string;
+    /** For a release with overrides: the hashes of the release beneath them, and of the blob that lists them. */
+    source: string | null;
+    overrides: string | null;
   };
   /** `state` is a `ChannelState`, and `head` the envelope that was signed from it. */
   channels: { app: string; channel: string; sequence: number; state: string; head: string };

@@ -1,0 +1,133 @@
+import { LRUCache } from 'lru-cache';
+import { targetId, type Verdict } from '../../shared/overrides.ts';
+import {
+  type BlobRef,
+  ENTRY,
+  type Index,
+  own,
+  type Package,
+  parseId,
+  type Release,
+  STRING_TABLE,
+  totalSize,
+  type Variant,
+} from '../../shared/release.ts';
+import { hashOf } from '../store/blobs.ts';
+import {
+  dormant,
+  groupBy,
+  type LaidResource,
+  type MadeBlob,
+  makeBlob,
+  type Override,
+  type ReadJson,
+  type StringOverride,
+  type ThemeOverride,
+} from './override.ts';
+import { inputsOf, layStrings } from './strings.ts';
+import { layTheme } from './themes.ts';
+
+export interface Laid {
+  /** The source itself when no override changes anything. */
+  ref: BlobRef;
+  release: Release;
+  /** The blobs that the source does not have, leaves first. */
+  made: MadeBlob[];
+  /** By `targetId`. */
+  verdicts: Map<string, Verdict>;
+}
+
+/** Results by the hashes of their inputs: a save redoes only the theme or the locale that it changed. */
+const remembered = new LRUCache<string, LaidResource>({
+  maxSize: 16 * 2 ** 20,
+  sizeCalculation: ({ made, verdicts }) => totalSize(made) + verdicts.size * 500 + 500,
+});
+
+async function remember(inputs: unknown[], lay: () => Promise<LaidResource>): Promise<LaidResource> {
+  const key = hashOf(Buffer.from(JSON.stringify(inputs)));
+  const laid = remembered.get(key) ?? (await lay());
+  remembered.set(key, laid);
+  return laid;
+}
+
+const ownerOf = (override: Override): string =>
+  override.kind === 'theme' ? parseId(`theme/${override.theme}`).package : (override.package ?? ENTRY);
+
+const bytesOf = (index: Index): number =>
+  totalSize([
+    ...new Map(Object.values(index.resources).flatMap((list) => list.map((one) => [one.hash, one]))).values(),
+  ]);
+
+/**
+ * A source release with overrides. It is a pure function of the two, and never fails for an override's sake: one
+ * that does not fit is left out as dormant. Only theme and string indexes change, so code signatures stay valid.
+ */
+export async function layOver(read: ReadJson, source: BlobRef, overrides: readonly Override[]): Promise<Laid> {
+  const original = await read<Release>(source.hash);
+  const release = structuredClone(original);
+  const made: MadeBlob[] = [];
+  const verdicts = new Map<string, Verdict>();
+
+  function take(laid: LaidResource): Variant[] {
+    made.push(...laid.made);
+    for (const [id, verdict] of laid.verdicts) verdicts.set(id, verdict);
+    return laid.variants;
+  }
+  function leaveOut(group: Override[], note: string): void {
+    for (const override of group) verdicts.set(targetId(override), dormant(note));
+  }
+
+  async function layThemes(resources: Index['resources'], all: ThemeOverride[]): Promise<Index['resources']> {
+    const changed: [string, Variant[]][] = [];
+    for (const [theme, group] of groupBy(all, (override) => override.theme)) {
+      const { name } = parseId(`theme/${theme}`);
+      const variants = own(resources, name);
+      if (!variants) leaveOut(group, `The source has no theme ${theme}.`);
+      else changed.push([name, take(await remember([variants, group], () => layTheme(read, variants, group)))]);
+    }
+    return Object.fromEntries(changed);
+  }
+
+  async function layLocales(resources: Index['resources'], all: StringOverride[]): Promise<Index['resources']> {
+    const before = own(resources, STRING_TABLE) ?? [];
+    let variants = before;
+    for (const [locale, group] of groupBy(all, (override) => override.locale)) {
+      if (!original.locales.includes(locale)) {
+        leaveOut(group, `The source has no locale ${locale}.`);
+        continue;
+      }
+      const inputs = [inputsOf(original, before, locale), group];
+      const laid = take(await remember(inputs, () => layStrings(read, original, before, group)));
+      // Each keeps its place in the index, which keeps the delta small.
+      const id = ({ when }: Variant): string => JSON.stringify(when);
+      variants = [...new Map([...variants, ...laid].map((variant) => [id(variant), variant])).values()];
+    }
+    return { [STRING_TABLE]: variants };
+  }
+
+  for (const group of groupBy(overrides, (override) => `${override.kind} ${ownerOf(override)}`).values()) {
+    const [{ kind }, owner] = [group[0] as Override, ownerOf(group[0] as Override)];
+    const ref = own(release.packages, owner)?.indexes[kind];
+    const where = owner === ENTRY ? '' : `package ${owner}`;
+    if (!ref) {
+      leaveOut(group, `The source has no ${kind}s${where && ` in a ${where}`}.`);
+      continue;
+    }
+    const index = await read<Index>(ref.hash);
+    const madeBefore = made.length;
+    const changed = await (kind === 'theme'
+      ? layThemes(index.resources, group as ThemeOverride[])
+      : layLocales(index.resources, group as StringOverride[]));
+    if (made.length === madeBefore) continue;
+
+    const next = { ...index, resources: { ...index.resources, ...changed } };
+    const blob = makeBlob(Buffer.from(JSON.stringify(next)), `${kind} index${where && ` of ${where}`}`);
+    made.push(blob);
+    const manifest = release.packages[owner] as Package;
+    manifest.indexes[kind] = { hash: blob.hash, size: blob.size };
+    if (manifest.size) manifest.size += bytesOf(next) + blob.size - bytesOf(index) - ref.size;
+  }
+  if (!made.length) return { ref: source, release: original, made, verdicts };
+  const root = makeBlob(Buffer.from(JSON.stringify(release)), 'release');
+  return { ref: { hash: root.hash, size: root.size }, release, made: [...made, root], verdicts };
+}

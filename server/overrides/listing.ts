@@ -1,0 +1,49 @@
+import type { Offer } from '../../shared/head.ts';
+import { type ListedOverride, type OverrideList, targetId, targetOf, type Verdict } from '../../shared/overrides.ts';
+import type { Core } from '../core.ts';
+import { Refusal } from '../refusal.ts';
+import type { ChannelState } from '../releases/state.ts';
+import type { Sql } from '../store/tables.ts';
+import { lay, readerOf, readOverlay } from './overlay.ts';
+import type { Override } from './override.ts';
+
+export interface Place {
+  app: string;
+  channel: string;
+}
+
+const SUSPENDED: Verdict = {
+  state: 'suspended',
+  note: 'A rollback or a promotion took it off the channel. Restore it or clear it.',
+};
+
+export function stableOf({ app, channel }: Place, state?: ChannelState): Offer {
+  if (state?.stable) return state.stable;
+  throw new Refusal(404, 'no-release', `${app}/${channel} has no release to override. Publish one first.`);
+}
+
+const listed = (override: Override, verdict: Verdict): ListedOverride => {
+  const { value, actor, at, channel } = override;
+  return { ...targetOf(override), value, ...verdict, actor, at, channel };
+};
+
+/** The overrides of one of a channel's offers, then the channel's edits that it lacks. */
+export async function listOverrides(core: Core, { app, channel }: Place, offer: Offer): Promise<OverrideList> {
+  const sql: Sql = core.store.db;
+  const overlay = await readOverlay(core, sql, app, offer);
+  const verdicts = overlay.overrides.length ? (await lay(readerOf(core, sql), overlay)).verdicts : undefined;
+  const served = new Map(overlay.overrides.map((override) => [targetId(override), override]));
+  const edits = sql.selectFrom('overrides').select('override').where('app', '=', app).where('channel', '=', channel);
+  const suspended = (await edits.execute())
+    .map((row): Override => JSON.parse(row.override))
+    .filter((override) => served.get(targetId(override))?.value !== override.value)
+    .sort((a, b) => a.at - b.at);
+  return {
+    release: offer.id,
+    source: overlay.source,
+    overrides: [
+      ...Array.from(served, ([id, override]) => listed(override, verdicts?.get(id) as Verdict)),
+      ...suspended.map((override) => listed(override, SUSPENDED)),
+    ],
+  };
+}

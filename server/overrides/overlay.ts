@@ -1,0 +1,112 @@
+import type { Offer } from '../../shared/head.ts';
+import { targetId } from '../../shared/overrides.ts';
+import type { BlobRef, Release } from '../../shared/release.ts';
+import type { Core } from '../core.ts';
+import { releaseNumber } from '../releases/channels.ts';
+import { type OfferRequest, offerFor } from '../releases/offer.ts';
+import type { ChannelState } from '../releases/state.ts';
+import { insertBlobs, labelBlobs, touchBlobs } from '../store/blobs.ts';
+import type { Sql } from '../store/tables.ts';
+import type { Laid } from './lay.ts';
+import { type MadeBlob, makeBlob, type Override, type ReadJson } from './override.ts';
+
+/**
+ * What a release is made of. A channel's overrides are those of its stable release, so whatever moves a head, a
+ * rollback or the guard included, leaves the list and the pages in agreement.
+ */
+export interface Overlay {
+  source: BlobRef;
+  overrides: Override[];
+}
+
+/** The blob that `releases.overrides` names. It has no media type, so it is never served. */
+interface OverrideSet {
+  format: 1;
+  overrides: Override[];
+}
+
+export const readerOf =
+  ({ blobs }: Core, sql: Sql): ReadJson =>
+  (hash) =>
+    blobs.readJson(hash, sql);
+
+export async function readOverlay({ blobs }: Core, sql: Sql, app: string, { id, hash, size }: Offer): Promise<Overlay> {
+  const row = await sql
+    .selectFrom('releases')
+    .innerJoin('blobs', 'blobs.hash', 'releases.source')
+    .select(['blobs.hash', 'blobs.size', 'overrides'])
+    .where('app', '=', app)
+    .where('number', '=', releaseNumber(id))
+    .executeTakeFirst();
+  if (!row?.overrides) return { source: { hash, size }, overrides: [] };
+  const { overrides } = await blobs.readJson<OverrideSet>(row.overrides, sql);
+  return { source: { hash: row.hash, size: row.size }, overrides };
+}
+
+/** Later overrides replace earlier ones of the same target. The order is fixed, so equal sets have equal hashes. */
+export const asSet = (overrides: readonly Override[]): Override[] =>
+  [...new Map(overrides.map((override) => [targetId(override), override]))]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([, override]) => override);
+
+/** A server that has no overrides never loads the code that lays them. */
+export async function lay(read: ReadJson, { source, overrides }: Overlay): Promise<Laid> {
+  if (overrides.length) return (await import('./lay.ts')).layOver(read, source, overrides);
+  return { ref: source, release: await read<Release>(source.hash), made: [], verdicts: new Map() };
+}
+
+/** Stores and publishes blobs that `lay` made. */
+export async function storeMade({ blobs }: Core, tx: Sql, made: MadeBlob[]): Promise<void> {
+  const distinct = new Map(made.map((blob) => [blob.hash, blob]));
+  const absent = await touchBlobs(tx, [...distinct.keys()]);
+  const fresh = absent.map((hash) => distinct.get(hash) as MadeBlob);
+  await insertBlobs(tx, fresh);
+  await labelBlobs(tx, [...distinct.values()]);
+  for (const blob of fresh) blobs.remember(blob);
+}
+
+/** The offer for a source with overrides: a new release, unless `offerFor` knows this one. */
+export async function offerWith(
+  core: Core,
+  tx: Sql,
+  state: ChannelState,
+  request: OfferRequest,
+  overlay: Overlay,
+  read = readerOf(core, tx),
+): Promise<Offer> {
+  const { ref, release, made } = await lay(read, overlay);
+  const { source, overrides } = overlay;
+  const document: OverrideSet = { format: 1, overrides };
+  const set = overrides.length ? makeBlob(Buffer.from(JSON.stringify(document)), 'overrides') : undefined;
+  const parts = { source: set ? source.hash : null, overrides: set?.hash ?? null };
+  const { offer, isNew } = await offerFor(tx, state, request, { ref, release, ...parts });
+  if (set && isNew) {
+    await storeMade(core, tx, made);
+    await insertBlobs(tx, [set]);
+  }
+  return offer;
+}
+
+/**
+ * What a channel offers when a release is promoted to it. The channel keeps the overrides that were made on it, and
+ * takes those that the release brings from elsewhere; of two for one target, the later edit wins.
+ */
+export async function promotedOffer(
+  core: Core,
+  tx: Sql,
+  state: ChannelState,
+  request: OfferRequest,
+  offer: Offer,
+): Promise<Offer> {
+  const { app, channel } = request;
+  const brought = await readOverlay(core, tx, app, offer);
+  const here = state.stable ? (await readOverlay(core, tx, app, state.stable)).overrides : [];
+  const both = [
+    ...here.filter((override) => override.channel === channel),
+    ...brought.overrides.filter((override) => override.channel !== channel),
+  ];
+  const overrides = asSet(both.sort((a, b) => a.at - b.at));
+  if (JSON.stringify(overrides) === JSON.stringify(brought.overrides)) return offer;
+  const message = `${offer.id} with the overrides of ${channel}`;
+  return offerWith(core, tx, state, { ...request, message }, { source: brought.source, overrides });
+}

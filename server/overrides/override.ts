@@ -1,0 +1,46 @@
+import type { Message } from '../../shared/message.ts';
+import type { Origin, StringTarget, ThemeTarget, Verdict } from '../../shared/overrides.ts';
+import type { BlobRef, Variant } from '../../shared/release.ts';
+import { hashOf, type NewBlob } from '../store/blobs.ts';
+
+export const MAX_OVERRIDES = 5000;
+export const MAX_VALUE_CHARACTERS = 10_000;
+
+export type ThemeOverride = ThemeTarget & Origin & { value: string };
+/** `message` is compiled once, when the edit is made, so that it means the same whatever the source becomes. */
+export type StringOverride = StringTarget & Origin & { value: string; message: Message };
+export type Override = ThemeOverride | StringOverride;
+
+export type ReadJson = <T>(hash: string) => Promise<T>;
+
+export interface MadeBlob extends NewBlob, BlobRef {
+  type: string;
+  lineage: string;
+}
+
+/** One resource's variants with overrides, the blobs that are new, and a verdict on each override, by `targetId`. */
+export interface LaidResource {
+  variants: Variant[];
+  made: MadeBlob[];
+  verdicts: Map<string, Verdict>;
+}
+
+/** `lineage` is the one that a publish gives such a blob, so that deltas are made between the two. */
+export const makeBlob = (bytes: Uint8Array, lineage: string): MadeBlob => ({
+  hash: hashOf(bytes),
+  size: bytes.length,
+  bytes,
+  type: 'application/json',
+  lineage,
+});
+
+export const dormant = (note: string): Verdict => ({ state: 'dormant', note });
+
+export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}

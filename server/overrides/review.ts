@@ -1,0 +1,102 @@
+import { type Edit, type Origin, type Review, targetId, targetOf } from '../../shared/overrides.ts';
+import type { Release } from '../../shared/release.ts';
+import { MessageError } from '../compile/string/message.ts';
+import { stringTableProblem } from '../compile/string/table.ts';
+import { normalizeValue, valueProblem } from '../compile/theme/value.ts';
+import { Refusal } from '../refusal.ts';
+import type { Laid } from './lay.ts';
+import { compileEdit } from './messages.ts';
+import { asSet, lay, type Overlay } from './overlay.ts';
+import { MAX_OVERRIDES, type Override, type ReadJson } from './override.ts';
+import { modelsOf, readTables, stringVariants, type Tables } from './strings.ts';
+
+/** By `targetId`: the override that is to stand there, or `null` for none. */
+export type Changes = Map<string, Override | null>;
+
+export interface Reviewed {
+  /** One for each edit. */
+  reviews: Review[];
+  /** Of the edits that have no problem, conflicts included. */
+  changes: Changes;
+  laid: Laid;
+}
+
+export const withChanges = ({ source, overrides }: Overlay, changes: Changes): Overlay => ({
+  source,
+  overrides: asSet([
+    ...overrides.filter((override) => !changes.has(targetId(override))),
+    ...[...changes.values()].filter((override) => override !== null),
+  ]),
+});
+
+const joined = (sentences: (string | undefined)[]): string | undefined =>
+  sentences.filter(Boolean).join(' ') || undefined;
+
+/** Tries edits on a release, and says of each what is wrong with it. Nothing is stored. */
+export async function reviewEdits(read: ReadJson, overlay: Overlay, edits: Edit[], origin: Origin): Promise<Reviewed> {
+  const release = await read<Release>(overlay.source.hash);
+  const opened = new Map<string, Tables>();
+
+  async function prepare(edit: Edit, text: string): Promise<Review & { override?: Override }> {
+    const target = targetOf(edit);
+    if (target.kind === 'theme') {
+      // A value is often copied from a stylesheet with its semicolon.
+      const value = normalizeValue(text.trim().replace(/;$/, ''));
+      const problem = value ? valueProblem(value) : 'it is empty';
+      return problem
+        ? { problem: `This is not a CSS value: ${problem}.` }
+        : { override: { ...target, value, ...origin } };
+    }
+    const { locale, key, package: owner } = target;
+    const id = JSON.stringify([owner, locale]);
+    const tables =
+      opened.get(id) ?? (await readTables(read, release, await stringVariants(read, release, owner), locale));
+    opened.set(id, tables);
+    try {
+      const { message, warnings } = compileEdit(text, locale, modelsOf(tables, key));
+      const problem = stringTableProblem({ format: 1, locale, messages: { [key]: message } });
+      if (problem) return { problem };
+      const warning = joined([...warnings, text.trim() ? undefined : 'It is empty, so pages show nothing here.']);
+      return { override: { ...target, value: text, ...origin, message }, warning };
+    } catch (error) {
+      if (!(error instanceof MessageError)) throw error;
+      return { problem: `This is not a valid ICU message: ${error.message}.` };
+    }
+  }
+
+  const standing = new Map(overlay.overrides.map((override) => [targetId(override), override]));
+  const changes: Changes = new Map();
+  const reviews = new Map<string, Review>();
+  for (const edit of edits) {
+    const id = targetId(edit);
+    if (reviews.has(id)) throw new Refusal(400, 'invalid', `Two of the edits have the same target: ${id}.`);
+    const { override = null, ...review } = edit.value === null ? {} : await prepare(edit, edit.value);
+    const current = standing.get(id) ?? null;
+    const now = current?.value ?? null;
+    const agrees = !review.problem && now === (override?.value ?? null);
+    if (!agrees && edit.was !== undefined && edit.was !== now) {
+      review.conflict = { value: now, actor: current?.actor, at: current?.at };
+    }
+    reviews.set(id, review);
+    if (!review.problem) changes.set(id, agrees ? current : override);
+  }
+
+  const { overrides } = withChanges(overlay, changes);
+  if (overrides.length > MAX_OVERRIDES && overrides.length > overlay.overrides.length) {
+    const advice = 'Download them into the source, and clear them.';
+    throw new Refusal(422, 'too-many', `A channel has at most ${MAX_OVERRIDES} overrides. ${advice}`);
+  }
+  let laid = await lay(read, { ...overlay, overrides });
+  const tried = changes.size;
+  for (const [id, review] of reviews) {
+    const verdict = laid.verdicts.get(id);
+    if (!changes.get(id) || !verdict) continue;
+    if (verdict.state !== 'dormant') review.warning = joined([verdict.note, review.warning]);
+    else if (changes.get(id) !== standing.get(id)) {
+      review.problem = verdict.note;
+      changes.delete(id);
+    }
+  }
+  if (changes.size < tried) laid = await lay(read, withChanges(overlay, changes));
+  return { reviews: [...reviews.values()], changes, laid };
+}

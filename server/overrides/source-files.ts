@@ -1,0 +1,116 @@
+import type { Message, Node } from '../../shared/message.ts';
+import { byPrecedence } from '../../shared/overrides.ts';
+import { ENTRY, type Index, own, parseId, type Release } from '../../shared/release.ts';
+import type { Theme } from '../../shared/theme.ts';
+import { nodesOf, walkNodes } from '../compile/string/message.ts';
+import { quote } from '../compile/theme/value.ts';
+import type { Overlay } from './overlay.ts';
+import { groupBy, type ReadJson, type StringOverride, type ThemeOverride } from './override.ts';
+import { hasSuffixes, readTables, stringVariants } from './strings.ts';
+
+/** Text to merge into the source folder. `path` is where the usual layout has it. */
+export interface SourceFile {
+  path: string;
+  text: string;
+}
+
+type Tree = { [name: string]: Tree | string };
+
+const GROUPS: Record<string, string> = { color: 'colors', font: 'typography' };
+/** Keys that the simple form reads as something else than a group. */
+const RESERVED = /^(modes|uses|colors|typography|name|description|version|author|license)$/;
+
+const folderOf = (owner: string): string => (owner === ENTRY ? '' : `packages/${owner}/`);
+const asJson = (tree: object): string => `${JSON.stringify(tree, null, 2)}\n`;
+
+/** Returns false if the place is taken, as when `--radius` and `--radius-md` are both there. */
+function put(tree: Tree, [first = '', ...rest]: string[], value: string): boolean {
+  const inner = tree[first] ?? (rest.length ? Object.create(null) : undefined);
+  if (rest.length ? typeof inner === 'string' : typeof inner === 'object') return false;
+  tree[first] = rest.length ? inner : value;
+  return !rest.length || put(inner, rest, value);
+}
+
+/** The simple form, if it can say all of these: it has no combinations of modes, and no place for some names. */
+function simpleForm(overrides: ThemeOverride[]): string | undefined {
+  const tree: Tree = Object.create(null);
+  for (const { variable, modes, value } of overrides) {
+    const [, group = '', key] = /^--([^-]*)(?:-(.*))?$/s.exec(variable) ?? [];
+    const [mode, second] = Object.entries(modes);
+    if (second || RESERVED.test(group)) return undefined;
+    const path = [
+      ...(mode ? ['modes', ...mode] : []),
+      own(GROUPS, group) ?? group,
+      ...(key === undefined ? [] : [key]),
+    ];
+    if (!put(tree, path, value)) return undefined;
+  }
+  return asJson(tree);
+}
+
+function cssForm(overrides: ThemeOverride[]): string {
+  const selectorOf = ({ modes }: ThemeOverride): string =>
+    `:root${Object.entries(modes)
+      .map(([axis, value]) => `[data-${axis.replace(/[^\w-]+/g, '-')}=${quote(value)}]`)
+      .join('')}`;
+  const rules = Array.from(groupBy(overrides, selectorOf), ([selector, group]) => {
+    const lines = group.map(({ variable, value }) => `  ${variable.replace(/[./%]/g, '\\$&')}: ${value};\n`);
+    return `${selector} {\n${lines.join('')}}\n`;
+  });
+  return rules.join('\n');
+}
+
+/** In source, a mode's value beats the base's, so an override for all modes is repeated wherever a mode has one. */
+const spelledOut = (overrides: ThemeOverride[], theme?: Theme): ThemeOverride[] =>
+  overrides.toSorted(byPrecedence).flatMap((override) => {
+    const layers = Object.keys(override.modes).length ? [] : (theme?.layers ?? []);
+    const shadowing = layers.filter(({ variables }) => override.variable in variables);
+    return [override, ...shadowing.map(({ when }) => ({ ...override, modes: when }))];
+  });
+
+/** A message in the spelling of the file that its placeholders came from, unless it needs ICU's choices. */
+function nativeText({ message, value }: StringOverride, isI18next: boolean): string {
+  const nodes = [...walkNodes(message)];
+  const foreign = nodes.some((node) => node[0] === 'value' && /^(?!\{[^{])./.test(node[2]?.source ?? ''));
+  const chooses = nodes.some(([type]) => type !== 'value' && type !== 'tag' && type !== 'message');
+  if (chooses || !(isI18next || foreign)) return value;
+  const printAll = (inner: Message): string => nodesOf(inner).map(print).join('');
+  function print(node: Node): string {
+    if (typeof node === 'string') return isI18next ? node : node.replaceAll('%', '%%');
+    if (node[0] === 'tag') return `<${node[1]}>${printAll(node[2])}</${node[1]}>`;
+    if (node[0] === 'value') return node[2]?.source ?? (isI18next ? `{{${node[1]}}}` : `{${node[1]}}`);
+    if (node[0] !== 'message') return '';
+    const values = node[2] && Object.fromEntries(Object.entries(node[2]).map(([name, one]) => [name, printAll(one)]));
+    return `$t(${printAll(node[1])}${values ? `, ${JSON.stringify(values)}` : ''})`;
+  }
+  return printAll(message);
+}
+
+/** A release's overrides as a file for each theme, and for each locale and namespace. */
+export async function asSourceFiles(read: ReadJson, overlay: Overlay, themesAs: 'json' | 'css'): Promise<SourceFile[]> {
+  const release = await read<Release>(overlay.source.hash);
+  const files: SourceFile[] = [];
+
+  const themes = overlay.overrides.filter((override) => override.kind === 'theme');
+  for (const [id, group] of groupBy(themes, ({ theme }) => theme)) {
+    const { package: owner, name } = parseId(`theme/${id}`);
+    const index = own(release.packages, owner)?.indexes.theme;
+    const [variant] = (index && own((await read<Index>(index.hash)).resources, name)) ?? [];
+    const all = spelledOut(group, variant && (await read<Theme>(variant.hash)));
+    const json = themesAs === 'json' ? simpleForm(all) : undefined;
+    files.push({ path: `${folderOf(owner)}themes/${name}.${json ? 'json' : 'css'}`, text: json ?? cssForm(all) });
+  }
+
+  const strings = overlay.overrides.filter((override) => override.kind === 'string');
+  const namespaceOf = (key: string): string => /^([\w-]+):(?=\S)/.exec(key)?.[1] ?? '';
+  const pathOf = ({ package: owner = ENTRY, locale, key }: StringOverride): string =>
+    `${folderOf(owner)}strings/${[locale, namespaceOf(key)].filter(Boolean).join('/')}.json`;
+  for (const [path, group] of groupBy(strings, pathOf)) {
+    const { package: owner, locale, key } = group[0] as StringOverride;
+    const tables = await readTables(read, release, await stringVariants(read, release, owner), locale);
+    const prefix = namespaceOf(key) && `${namespaceOf(key)}:`;
+    const entries = group.map((one) => [one.key.slice(prefix.length), nativeText(one, hasSuffixes(tables))]);
+    files.push({ path, text: asJson(Object.fromEntries(entries)) });
+  }
+  return files;
+}

@@ -1,0 +1,100 @@
+import { matchesModes, overrideTheme, targetId, type Verdict } from '../../shared/overrides.ts';
+import { own, type Variant } from '../../shared/release.ts';
+import { resolveModes, type Theme } from '../../shared/theme.ts';
+import { didYouMean } from '../compile/suggest.ts';
+import { ALIAS } from '../compile/theme/aliases.ts';
+import { combinations } from '../compile/theme/layers.ts';
+import { validateTheme } from '../compile/theme/validate.ts';
+import { addressesIn } from '../compile/theme/value.ts';
+import { dormant, groupBy, type LaidResource, makeBlob, type ReadJson, type ThemeOverride } from './override.ts';
+
+const aliasesIn = (value: string): string[] => Array.from(value.matchAll(ALIAS), ([, name]) => name as string);
+
+/** The variable's value in the source under these modes, other axes at their defaults. */
+export function declaredValue(theme: Theme, variable: string, modes: ThemeOverride['modes']): string | undefined {
+  const chosen = resolveModes(theme, modes);
+  const layer = theme.layers.findLast(({ when, variables }) => variable in variables && matchesModes(when, chosen));
+  return own((layer ?? theme).variables, variable) ?? undefined;
+}
+
+/** Returns a function that says why an override has no place in this theme, if it has none. */
+function misfitFinder(theme: Theme, uses: string[]): (override: ThemeOverride) => string | undefined {
+  const entries = [theme, ...theme.layers].flatMap(({ variables }) => Object.entries<string | null>(variables));
+  const names = new Set(entries.map(([name]) => name));
+  // A theme in CSS may lean on variables of the page.
+  const outside = new Set(entries.flatMap(([, value]) => aliasesIn(value ?? '')));
+  return ({ variable, modes, value }) => {
+    if (!names.has(variable)) return `The theme has no variable ${variable}.`;
+    const mode = Object.entries(modes).find(([axis, chosen]) => !own(theme.axes, axis)?.values.includes(chosen));
+    if (mode) return `The theme has no mode ${mode.join('=')}.`;
+    const alias = aliasesIn(value).find((name) => !names.has(name) && !outside.has(name));
+    if (alias) return `var(${alias}) names no variable of the theme.${didYouMean(alias, names)}`;
+    const loaded = uses.map((id) => `freshcoat:${id}`).flatMap((address) => [address, encodeURI(address)]);
+    const address = addressesIn(value).find((one) => one.startsWith('freshcoat:') && !loaded.includes(one));
+    return address && `url("${address}") names nothing that the theme loads. Add it to the theme's source first.`;
+  };
+}
+
+/** Leaves out overrides, the likeliest culprits first, until the theme is valid. */
+function validWith(theme: Theme, overrides: ThemeOverride[], verdicts: Map<string, Verdict>): Theme | undefined {
+  for (let kept = overrides; kept.length; ) {
+    const result = overrideTheme(theme, kept);
+    const problems = validateTheme(result);
+    if (!problems.length) return result;
+    const blame = (variable: string): string | undefined =>
+      (
+        problems.find((problem) => problem.variable === variable) ??
+        problems.find(({ message }) => message.split(/\.?(?:\s|$)/).includes(variable))
+      )?.message;
+    const aliasing = kept.filter(({ value }) => value.includes('var('));
+    const culprits = [
+      aliasing.filter(({ variable }) => blame(variable)),
+      kept.filter(({ variable }) => blame(variable)),
+    ]
+      .concat([aliasing, kept])
+      .find((suspects) => suspects.length) as ThemeOverride[];
+    for (const one of culprits) verdicts.set(targetId(one), dormant(blame(one.variable) ?? `${problems[0]?.message}`));
+    kept = kept.filter((one) => !culprits.includes(one));
+  }
+  return undefined;
+}
+
+function layVariant(
+  theme: Theme,
+  uses: string[],
+  overrides: ThemeOverride[],
+): [Theme | undefined, Map<string, Verdict>] {
+  const verdicts = new Map<string, Verdict>();
+  const misfit = misfitFinder(theme, uses);
+  const byVariable = groupBy(overrides, ({ variable }) => variable);
+  const everywhere = ({ variable, modes, value }: ThemeOverride): boolean =>
+    combinations(theme.axes).every((one) => !matchesModes(modes, one) || declaredValue(theme, variable, one) === value);
+  const wanted: ThemeOverride[] = [];
+  for (const override of overrides) {
+    const note = misfit(override);
+    const source = declaredValue(theme, override.variable, override.modes);
+    // One that repeats the source may still be there to undo a broader override.
+    const state = byVariable.get(override.variable)?.every(everywhere) ? 'redundant' : 'active';
+    verdicts.set(targetId(override), note ? dormant(note) : { state, source });
+    if (!note && state === 'active') wanted.push(override);
+  }
+  return [validWith(theme, wanted, verdicts), verdicts];
+}
+
+const RANKS: Verdict['state'][] = ['dormant', 'redundant', 'active'];
+
+/** Lays overrides over every variant of one theme. Whatever they hold, the result is a valid theme. */
+export async function layTheme(read: ReadJson, variants: Variant[], overrides: ThemeOverride[]): Promise<LaidResource> {
+  const laid: LaidResource = { variants: [], made: [], verdicts: new Map() };
+  for (const variant of variants) {
+    const [theme, verdicts] = layVariant(await read(variant.hash), variant.uses ?? [], overrides);
+    for (const [id, verdict] of verdicts) {
+      const known = laid.verdicts.get(id);
+      if (!known || RANKS.indexOf(verdict.state) > RANKS.indexOf(known.state)) laid.verdicts.set(id, verdict);
+    }
+    const blob = theme && makeBlob(Buffer.from(JSON.stringify(theme)), `theme/${overrides[0]?.theme}`);
+    if (blob) laid.made.push(blob);
+    laid.variants.push(blob ? { ...variant, hash: blob.hash, size: blob.size } : variant);
+  }
+  return laid;
+}

@@ -2,13 +2,19 @@ import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { type Command, Option } from 'commander';
-import { describeTarget, type ListedOverride, type OverrideList, targetId, targetOf } from '../../../shared/overrides.ts';
+import {
+  describeTarget,
+  type ListedOverride,
+  type OverrideList,
+  targetId,
+  targetOf,
+} from '../../../shared/overrides.ts';
 import type { BlobRef } from '../../../shared/release.ts';
 import { didYouMean } from '../../compile/suggest.ts';
 import type { Override, ReadJson } from '../../overrides/override.ts';
 import type { SourceFile } from '../../overrides/source-files.ts';
 import { CommandError, countOf, printResult } from '../output.ts';
-import { channelOption, connect, type Remote } from '../remote.ts';
+import { channelOption, connect, parseName, type Remote } from '../remote.ts';
 import { type ChannelOptions, channelCommand, channelUrl, listCommand } from './operating/calls.ts';
 
 /** How many lines another command's output spends on overrides. */
@@ -74,7 +80,9 @@ async function download(dir: string, options: ChannelOptions & { themes: string 
   for (const { path } of placed) {
     if (/^\.\.($|[\\/])/.test(relative(dir, path))) throw new CommandError(`${path} is outside ${dir}.`);
     if (!existsSync(path)) continue;
-    throw new CommandError(`${path} exists, and the download holds only the overrides. Give another folder, then merge.`);
+    throw new CommandError(
+      `${path} exists, and the download holds only the overrides. Give another folder, then merge.`,
+    );
   }
   for (const { path, text } of placed) {
     await mkdir(dirname(path), { recursive: true });
@@ -82,7 +90,11 @@ async function download(dir: string, options: ChannelOptions & { themes: string 
   }
   const paths = placed.map(({ path }) => path);
   const next = 'Merge them into the source, publish, then run "freshcoat overrides clear --state redundant".';
-  printResult(options, { ok: true, files: paths }, paths.length ? [...paths, next].join('\n') : 'There are no overrides.');
+  printResult(
+    options,
+    { ok: true, files: paths },
+    paths.length ? [...paths, next].join('\n') : 'There are no overrides.',
+  );
 }
 
 async function clear(names: string[], options: ChannelOptions & { state?: string; all?: true }): Promise<void> {
@@ -97,7 +109,10 @@ async function clear(names: string[], options: ChannelOptions & { state?: string
   const isNamed = (one: ListedOverride, name: string): boolean => [name, `--${name}`].includes(nameOf(one));
   const unknown = names.find((name) => !overrides.some((one) => isNamed(one, name)));
   if (unknown) {
-    const hint = didYouMean(unknown, overrides.map((one) => nameOf(one).replace(/^--/, '')));
+    const hint = didYouMean(
+      unknown,
+      overrides.map((one) => nameOf(one).replace(/^--/, '')),
+    );
     throw new CommandError(`${unknown} has no override.${hint}`, { code: 'not-found' });
   }
   const chosen = overrides.filter(
@@ -113,19 +128,35 @@ async function clear(names: string[], options: ChannelOptions & { state?: string
   const path = channelUrl(remote, channel, 'overrides');
   const result = edits.length ? await remote.request<{ id: string }>('POST', path, { edits }) : undefined;
   const serving = result ? ` ${remote.app}/${channel} serves ${result.id}.` : '';
-  printResult(options, { ok: true, ...result, cleared: chosen }, `Cleared ${countOf(chosen.length, 'override')}.${serving}`);
+  printResult(
+    options,
+    { ok: true, ...result, cleared: chosen },
+    `Cleared ${countOf(chosen.length, 'override')}.${serving}`,
+  );
 }
 
 export function addOverridesCommand(program: Command): void {
-  const parent = program.command('overrides').description("list, download or clear the edits made in the console's editor");
-  listCommand(parent, 'list them').option('--app <name>', 'the app').addOption(channelOption()).action(list);
+  const parent = program
+    .command('overrides')
+    .description("list, download or clear the edits made in the console's editor");
+  listCommand(parent, 'list them')
+    .option('--app <name>', 'the app (default: the one in freshcoat.json, else "default")', parseName)
+    .addOption(channelOption())
+    .action(list);
   channelCommand(parent, 'download', 'write them as files to merge into the source folder')
     .argument('<dir>', 'where to write; no file is overwritten')
     .addOption(new Option('--themes <form>', 'the form of theme files').choices(['json', 'css']).default('json'))
     .action(download);
   channelCommand(parent, 'clear', "return to the source's values")
     .argument('[names...]', 'string keys, and theme variables without their dashes')
-    .addOption(new Option('--state <state>', 'only those in this state').choices(['active', 'redundant', 'dormant', 'suspended']))
+    .addOption(
+      new Option('--state <state>', 'only those in this state').choices([
+        'active',
+        'redundant',
+        'dormant',
+        'suspended',
+      ]),
+    )
     .option('--all', 'every override')
     .action(clear);
 }

@@ -36,7 +36,9 @@ test('every route of the table refuses a missing, wrong, expired, revoked or out
   const writes = routes.filter(({ method }) => method !== 'GET');
   expect(writes.length).toBeGreaterThan(15);
   expect(writes.filter(({ role }) => !role).map(({ path }) => path)).toEqual([`${CHANNEL}/reports`]);
-  expect(writes.filter(({ role }) => role === 'viewer')).toEqual([]);
+  // A viewer may write only to a preview channel, which no visitor follows.
+  const forViewers = writes.filter(({ role }) => role === 'viewer').map(({ template }) => template);
+  expect(new Set(forViewers)).toEqual(new Set(['/v1/apps/{app}/previews/{preview}']));
 
   const state = async () => [await envelopeOf(server), (await server.call('GET', '/v1/audit')).body];
   const before = await state();

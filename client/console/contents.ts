@@ -35,6 +35,7 @@ export interface Resource {
   /** As the entry package writes it, so `@PACKAGE/NAME` for another package's. */
   name: string;
   variants: Variant[];
+  defaultLocale: string;
 }
 
 /** The resources of every package, kind by kind. */
@@ -43,7 +44,7 @@ export async function listResources(release: Release, kinds: readonly Kind[] = K
     Object.keys(release.packages).map(async (owner) =>
       Object.entries(await readIndex(release, kind, owner)).map(([name, variants]) => {
         const id = formatId({ kind, package: owner, name });
-        return { id, kind, name: id.slice(kind.length + 1), variants };
+        return { id, kind, name: id.slice(kind.length + 1), variants, defaultLocale: release.defaultLocale };
       }),
     ),
   );

@@ -3,9 +3,9 @@ import type { Offer } from '../../shared/head.ts';
 import type { Core } from '../core.ts';
 import { type Route, route } from '../http/route.ts';
 import { Refusal } from '../refusal.ts';
-import { releaseNumber } from '../releases/channels.ts';
 import { findOffer } from '../releases/history.ts';
 import { blobRefSchema, hashSchema, releaseIdSchema } from '../releases/schemas.ts';
+import { checkVisible } from '../rollouts/routes.ts';
 import { endPreview, pointPreview } from './channels.ts';
 import { PREVIEW_NAME } from './names.ts';
 import { withPseudoLocales } from './pseudo.ts';
@@ -40,12 +40,7 @@ export const previewRoutes = (core: Core): Route[] => [
       const { db } = core.store;
       const numbered = release.startsWith('r');
       const offer = numbered ? await findOffer(core, db, app, release) : await draftOffer(core, release);
-      if (numbered && caller.channels) {
-        const offered = db.selectFrom('offered').select('channel').where('channel', 'in', caller.channels);
-        if (!(await offered.where((row) => row.and({ app, number: releaseNumber(release) })).executeTakeFirst())) {
-          throw new Refusal(403, 'forbidden', `No channel that this token may see has offered ${release}.`);
-        }
-      }
+      if (numbered) await checkVisible(db, caller, app, offer);
       const { hash, size } = pseudo ? await withPseudoLocales(core, offer) : offer;
       const shown = { id: offer.id, hash, size };
       return { channel, ...shown, expiresAt: await pointPreview(core, { app, channel, owner: caller.name }, shown) };

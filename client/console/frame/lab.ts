@@ -10,7 +10,8 @@ export function startLab(options: ClientOptions, storage: string): void {
   isolateStorage(storage, () => sessionStorage);
   const lab = createLab(JSON.parse((frameElement as HTMLElement).dataset.settings ?? '{}'));
   const startedAt = Date.now();
-  const fc = createClient({ ...options, platform: lab.platform });
+  // With nothing kept in memory, the lab shows what the next visit would have.
+  const fc = createClient({ ...options, cache: { memoryBytes: 0 }, platform: lab.platform });
   const since = (at = Date.now()): number => at - startedAt;
   let activated: Span | undefined;
   let ready: Span | undefined;

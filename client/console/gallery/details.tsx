@@ -55,7 +55,7 @@ function Entries({ kind, hash }: { kind: 'theme' | 'string'; hash: string }): VN
 }
 
 export function Details({
-  resource: { id, kind, name, variants },
+  resource: { id, kind, name, variants, defaultLocale },
   paused,
   onClose,
 }: {
@@ -65,7 +65,7 @@ export function Details({
 }): VNode {
   const { release } = useSession().params;
   const [picked, setPicked] = useState<Variant>();
-  const chosen = (picked && variants.includes(picked) ? picked : plainest(variants)) as Variant;
+  const chosen = (picked && variants.includes(picked) ? picked : plainest(variants, defaultLocale)) as Variant;
   const previewed =
     kind === 'layout'
       ? { page: id }

@@ -23,14 +23,14 @@ interface Sized extends Resource {
 }
 
 const Tile = ({
-  resource: { id, kind, name, variants, size },
+  resource: { id, kind, name, variants, size, defaultLocale },
   paused,
 }: {
   resource: Sized;
   paused: boolean;
 }): VNode => (
   <button type="button" class="tile" title={id} onClick={() => setParams({ open: id })}>
-    <Thumbnail kind={kind} variant={plainest(variants)} paused={paused} />
+    <Thumbnail kind={kind} variant={plainest(variants, defaultLocale)} paused={paused} />
     <strong class="clipped">{name}</strong>
     <span class="muted clipped">
       {[kind, variants.length > 1 && counted(variants.length, 'variant'), formatBytes(size)]

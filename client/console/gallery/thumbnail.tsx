@@ -32,9 +32,10 @@ function useSettled<T>(load: () => Promise<T>, hash: string): { value?: T; error
 const Unreadable = (): VNode => <span class="muted">Can't be shown</span>;
 
 /** Of the plainest picture's renditions, the smallest that fills a tile. */
-export function plainest(variants: Variant[]): Variant | undefined {
+export function plainest(variants: Variant[], defaultLocale?: string): Variant | undefined {
   const cost = ({ when = {}, width = WANTED_WIDTH }: Variant): number =>
-    Object.keys(when).length * 1e6 + (width < WANTED_WIDTH ? 1e5 - width : width);
+    (Object.keys(when).length - Number(!!defaultLocale && when.locale === defaultLocale)) * 1e6 +
+    (width < WANTED_WIDTH ? 1e5 - width : width);
   return variants.toSorted((a, b) => cost(a) - cost(b))[0];
 }
 

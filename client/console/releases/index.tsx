@@ -8,7 +8,7 @@ import { linkTo, setParams } from '../route.ts';
 import { may, useSession } from '../session.ts';
 import { Age, Badge, Button, Select } from '../ui/controls.tsx';
 import { Icon } from '../ui/icons.tsx';
-import { Loaded } from '../ui/states.tsx';
+import { Empty, Loaded } from '../ui/states.tsx';
 import { Diff } from './diff.tsx';
 import { type Move, MoveDialog } from './moves.tsx';
 
@@ -117,7 +117,11 @@ function Chosen({
           />
         )}
       </div>
-      <Diff key={`${from} ${id}`} from={from} to={id} />
+      {from || !caller.channels ? (
+        <Diff key={`${from} ${id}`} from={from} to={id} />
+      ) : (
+        <Empty title="This channel has no earlier release to compare with" />
+      )}
     </section>
   );
 }

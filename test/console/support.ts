@@ -1,0 +1,43 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { expect, onTestFinished } from 'vitest';
+import { newVisitor } from '../support/browser.ts';
+
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
+/** Signs in by link and opens `route`, such as `/gallery`. A script error or a CSP violation fails the test. */
+export async function openConsole({ url, token }, route = '/preview', visitorOptions = {}) {
+  const visitor = await newVisitor({ viewport: { width: 1440, height: 900 }, ...visitorOptions });
+  const page = await visitor.newPage();
+  const faults = [];
+  page.on('pageerror', ({ message }) => faults.push(message));
+  page.on('console', (line) => /Content Security Policy/.test(line.text()) && faults.push(line.text()));
+  onTestFinished(() => expect(faults).toEqual([]));
+  await page.goto(`${url}/console#token=${encodeURIComponent(token)}`, { waitUntil: 'domcontentloaded' });
+  await page.waitForFunction(() => !location.hash.startsWith('#token'));
+  await goTo(page, route);
+  await page.getByRole('navigation', { name: 'Views' }).waitFor();
+  return page;
+}
+
+export const goTo = (page, route) => page.evaluate((route) => location.assign(`#${route}`), route);
+
+/** Polls the text of what a locator finds. */
+export const textOf = (locator) => expect.poll(async () => (await locator.allInnerTexts()).join('\n'));
+
+/** The serious and critical violations that axe finds in the console's own document. */
+export async function violations(page) {
+  if (!(await page.evaluate('!!window.axe'))) await page.evaluate(AXE);
+  const { violations } = await page.evaluate(`axe.run({ iframes: false, resultTypes: ['violations'] })`);
+  return violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`));
+}
+
+export const tokenOf = async (server, settings) => (await server.call('POST', '/v1/tokens', settings)).body.token;
+
+export const theme = (primary) =>
+  JSON.stringify({ colors: { primary }, modes: { scheme: { dark: { colors: { primary: '#eeeeee' } } } } });
+
+export const picture = (fill, padding = 0) =>
+  `<svg xmlns="http://www.w3.org/2000/svg" width="40" height="40"><path fill="${fill}" d="M0 0h40v40${'h0'.repeat(padding)}z"/></svg>`;

@@ -10,7 +10,29 @@ export interface JsonDocument {
   placeOf(path: readonly PropertyKey[]): Place;
 }
 
-const lineAt = (text: string, offset: number): number => text.slice(0, offset).split('\n').length;
+const JSON5_PARTS =
+  /\/\/.*|\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.)*"|'((?:[^'\\\n]|\\.)*)'|([\p{L}$_][\p{L}\w$]*)(?=\s*:)|([+-]?(?:0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?))|[\p{L}\w$]+/giu;
+
+/** Rewrites JSON5's bare keys, single quotes and loose numbers as JSON, keeping every line where it is. */
+const fromJson5 = (text: string): string =>
+  text.replace(JSON5_PARTS, (part, single?: string, key?: string, number?: string) => {
+    if (single !== undefined) return `"${single.replace(/\\.|"/g, (c) => ({ "\\'": "'", '"': '\\"' })[c] ?? c)}"`;
+    return key ? `"${key}"` : number ? String(Number(number)) : part;
+  });
+
+/** Finds lines by bisection, since a large file may have a problem on each. */
+function lineFinder(text: string): (offset: number) => number {
+  const ends = Array.from(text.matchAll(/\n/g), ({ index }) => index);
+  return (offset) => {
+    let [low, high] = [0, ends.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((ends[middle] as number) < offset) low = middle + 1;
+      else high = middle;
+    }
+    return low + 1;
+  };
+}
 
 function checkDepth(text: string, file: string): void {
   const scanner = createScanner(text, true);
@@ -20,7 +42,7 @@ function checkDepth(text: string, file: string): void {
     const char = text[scanner.getTokenOffset()];
     if (char === '}' || char === ']') depth--;
     if ((char === '{' || char === '[') && ++depth > MAX_JSON_DEPTH) {
-      const line = lineAt(text, scanner.getTokenOffset());
+      const line = lineFinder(text)(scanner.getTokenOffset());
       throw new SourceError({ file, line }, `Values are nested deeper than the limit of ${MAX_JSON_DEPTH}.`);
     }
   }
@@ -34,6 +56,7 @@ function parseWithLines(
 ): { value: unknown; lineOf(path: readonly PropertyKey[]): number } {
   if (!text.trim()) throw new SourceError({ file, line: 1 }, 'The file is empty.');
   checkDepth(text, file);
+  const lineAt = lineFinder(text);
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true });
   const [first] = errors;
@@ -43,7 +66,7 @@ function parseWithLines(
           .replace(/\B[A-Z]/g, ' $&')
           .toLowerCase()
       : 'value expected';
-    throw new SourceError({ file, line: lineAt(text, first?.offset ?? 0) }, `This is not valid JSON: ${cause}.`);
+    throw new SourceError({ file, line: lineAt(first?.offset ?? 0) }, `This is not valid JSON: ${cause}.`);
   }
 
   const properties = new Map<Node, Map<string, Node>>();
@@ -57,8 +80,8 @@ function parseWithLines(
       const earlier = seen.get(key.value);
       if (earlier && !isDeepStrictEqual(getNodeValue(earlier), getNodeValue(value))) {
         const error = new SourceError(
-          { file, line: lineAt(text, key.offset) },
-          `The key "${key.value}" is also on line ${lineAt(text, earlier.offset)}. Remove one of the two.`,
+          { file, line: lineAt(key.offset) },
+          `The key "${key.value}" is also on line ${lineAt(earlier.offset)}. Remove one of the two.`,
         );
         if (!onDuplicate) throw error;
         onDuplicate(error);
@@ -77,7 +100,7 @@ function parseWithLines(
         if (!child) break;
         node = child;
       }
-      return lineAt(text, node.offset);
+      return lineAt(node.offset);
     },
   };
 }
@@ -104,10 +127,11 @@ function parseQuickly(text: string): { value: unknown } | undefined {
 }
 
 /**
- * Parses JSON that may have comments and trailing commas. A key with two different values is refused, since either may
- * be meant, unless `onDuplicate` takes the error: then the later value wins.
+ * Parses JSON that may have comments and trailing commas, or JSON5 if the file is named so. A key with two different
+ * values is refused, since either may be meant, unless `onDuplicate` takes the error: then the later value wins.
  */
-export function parseJson(text: string, file: string, onDuplicate?: (error: SourceError) => void): JsonDocument {
+export function parseJson(source: string, file: string, onDuplicate?: (error: SourceError) => void): JsonDocument {
+  const text = /\.json5$/i.test(file) ? fromJson5(source) : source;
   let thorough: ReturnType<typeof parseWithLines> | undefined;
   const readThoroughly = (): NonNullable<typeof thorough> => (thorough ??= parseWithLines(text, file, onDuplicate));
   return {

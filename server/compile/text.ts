@@ -2,7 +2,10 @@ import { SourceError } from './diagnostics.ts';
 
 /** The encoding that a byte-order mark, or the NUL bytes of UTF-16 without one, gives away. */
 function markedEncoding(bytes: Uint8Array): string | undefined {
-  const [first, second, third] = bytes;
+  const [first, second, third, fourth] = bytes;
+  const isWide =
+    first === 0xff && second === 0xfe ? third === 0 && fourth === 0 : first === 0 && second === 0 && third === 0xfe;
+  if (isWide) return 'utf-32';
   if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8';
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';

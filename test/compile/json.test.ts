@@ -27,3 +27,9 @@ test('nesting is refused just past the limit', () => {
   expect(parseJson(nested(128), 'f').value).toHaveLength(1);
   for (const depth of [129, 100_000]) expect(() => parseJson(nested(depth), 'f')).toThrow('limit of 128');
 });
+
+test('places every key of a large file', () => {
+  const keys = Array.from({ length: 50_000 }, (_, index) => `k${index}`);
+  const { placeOf } = parseJson(`{\n${keys.map((key) => `"${key}": 1`).join(',\n')}\n}`, 'a.json');
+  expect(keys.findIndex((key, index) => placeOf([key]).line !== index + 2)).toBe(-1);
+});

@@ -5,19 +5,9 @@ import { decodeSource } from '../text.ts';
 import { decodeAddress, isExternal } from './resources.ts';
 import { isObject, type JsonFile } from './source.ts';
 
-const JSON5_PARTS =
-  /\/\/.*|\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.)*"|'((?:[^'\\\n]|\\.)*)'|([\p{L}$_][\p{L}\w$]*)(?=\s*:)|([+-]?(?:0x[\da-f]+|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?))|[\p{L}\w$]+/giu;
-
-/** Rewrites JSON5's bare keys, single quotes and loose numbers as JSON, keeping every line where it is. */
-const fromJson5 = (text: string): string =>
-  text.replace(JSON5_PARTS, (part, single?: string, key?: string, number?: string) => {
-    if (single !== undefined) return `"${single.replace(/\\.|"/g, (c) => ({ "\\'": "'", '"': '\\"' })[c] ?? c)}"`;
-    return key ? `"${key}"` : number ? String(Number(number)) : part;
-  });
-
 export async function readJson(file: SourceFile): Promise<JsonFile> {
   const text = decodeSource(await file.read(), file.path);
-  return { file, ...parseJson(file.extension === '.json5' ? fromJson5(text) : text, file.path) };
+  return { file, ...parseJson(text, file.path) };
 }
 
 /** A place in a JSON file. */

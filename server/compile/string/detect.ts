@@ -12,6 +12,7 @@ export function detectFormat({ file, text, json }: Sheet): string | undefined {
 
 const ICU_ARGUMENT =
   /\{\s*[\p{L}\p{N}_]+\s*,\s*(?:plural|select|selectordinal)\s*,|(?<![{$%])\{\s*[\p{L}\p{N}_]+\s*(?:\}(?!\})|,\s*(?:number|date|time)\b)/u;
+export const ICU_CHOICE = /\{\s*[\p{L}\p{N}_]+\s*,\s*(?:plural|select|selectordinal)\s*,/u;
 const I18NEXT_SYNTAX = /\{\{[^{}]+\}\}|\$t\(|<\/\d+>/;
 
 /** How many more of a file's messages can only be i18next's than can only be ICU. */
@@ -21,8 +22,7 @@ function leaning(sheet: Sheet): number {
   let votes = 0;
   for (const { key, text } of leaves) {
     // A case of an ICU plural may be just a placeholder: `other {{count}}`.
-    const choice = /,\s*(plural|select|selectordinal)\s*,/.test(text);
-    if (!choice && I18NEXT_SYNTAX.test(text)) votes++;
+    if (!ICU_CHOICE.test(text) && I18NEXT_SYNTAX.test(text)) votes++;
     else if (ICU_ARGUMENT.test(text)) votes--;
     else if (pluralStem(key) !== key) {
       const siblings = ['one', 'few', 'other'].map((form) => key.replace(/[a-z]+$/, form));
@@ -35,7 +35,8 @@ function leaning(sheet: Sheet): number {
 /**
  * Tells i18next from ICU for each JSON file. Many files have no placeholder at all, and one mistyped translation
  * must not flip its file, so a namespace is decided as a whole: by its default locale, else by its translations,
- * else by the rest of the set.
+ * else by the rest of the set, else by i18next's own name for a file. Only where the default locale's files of one
+ * namespace disagree does each file speak for itself.
  */
 export function detectDialects(sheets: Sheet[]): (sheet: Sheet) => 'i18next' | 'icu' {
   const leanings = new Map<Sheet, number>();
@@ -44,8 +45,12 @@ export function detectDialects(sheets: Sheet[]): (sheet: Sheet) => 'i18next' | '
       if (!leanings.has(voter)) leanings.set(voter, leaning(voter));
       return total + (leanings.get(voter) as number);
     }, 0);
-  return ({ prefix }) => {
-    const peers = sheets.filter((sheet) => sheet.prefix === prefix);
-    return (sum(peers.filter(({ isDefault }) => isDefault)) || sum(peers) || sum(sheets)) > 0 ? 'i18next' : 'icu';
+  const byName = Number(sheets.some(({ file }) => /(?:^|\/)translation\.json$/.test(file)));
+  return (sheet) => {
+    const peers = sheets.filter(({ prefix }) => prefix === sheet.prefix);
+    const defaults = peers.filter(({ isDefault }) => isDefault);
+    const isMixed = defaults.some((it) => sum([it]) > 0) && defaults.some((it) => sum([it]) < 0);
+    const votes = (isMixed && sum([sheet])) || sum(defaults) || sum(peers) || sum(sheets) || byName;
+    return votes > 0 ? 'i18next' : 'icu';
   };
 }

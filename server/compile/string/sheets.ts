@@ -1,3 +1,4 @@
+import { sep } from 'node:path';
 import { localeChain } from '../../../shared/locale.ts';
 import { type Reporter, SourceError } from '../diagnostics.ts';
 import { type JsonDocument, parseJson } from '../json.ts';
@@ -55,13 +56,21 @@ function stringFiles(files: SourceFile[], report: Reporter): SourceFile[] {
 }
 
 function statedLocale(text: string, json: JsonDocument | undefined): string | undefined {
-  const stated = json ? (json.value as Record<string, unknown>)['@@locale'] : /^"Language: *([^\\"]+)/m.exec(text)?.[1];
+  const stated = json
+    ? (json.value as Record<string, unknown> | null)?.['@@locale']
+    : /^"Language: *([^\\"]+)/m.exec(text)?.[1];
   return typeof stated === 'string' ? canonicalLocale(stated.trim()) : undefined;
 }
 
 type Unranked = Omit<Sheet, 'isDefault' | 'prefix'> & { namespace: string };
 
-async function readSheet(source: SourceFile, location: Location, context: KindContext): Promise<Unranked | undefined> {
+/** `isShared` says that the folder is another tool's too, and may hold files of its own among the translations. */
+async function readSheet(
+  source: SourceFile,
+  location: Location,
+  isShared: boolean,
+  context: KindContext,
+): Promise<Unranked | undefined> {
   const { path: file, extension } = source;
   const isPo = extension.startsWith('.po');
   const declared = isPo ? poCharset : extension === '.xml' ? xmlEncoding : undefined;
@@ -74,13 +83,18 @@ async function readSheet(source: SourceFile, location: Location, context: KindCo
   }
   const json = declared ? undefined : parseOnce(text, file, context);
   const isList = Array.isArray(json?.value) && json.value.every((item) => typeof item?.id === 'string');
-  if (json && !isRecord(json.value) && !isList) {
-    throw new SourceError({ file, line: 1 }, 'A file of strings must hold an object, such as { "title": "Hello" }.');
-  }
-
   const stated = statedLocale(text, json);
   const isTemplate = extension === '.pot';
   const locale = isTemplate ? undefined : (location.locale ?? stated);
+  if (!locale && !isTemplate && !PLAIN_NAMESPACES.includes(location.namespace)) {
+    const problem = 'Its path names no locale. Name it like en.json, app_en.json or en/common.json.';
+    if (!isShared) throw new SourceError({ file }, problem);
+    context.report.warning({ file }, `This is skipped. ${problem}`);
+    return undefined;
+  }
+  if (json && !isRecord(json.value) && !isList) {
+    throw new SourceError({ file, line: 1 }, 'A file of strings must hold an object, such as { "title": "Hello" }.');
+  }
   if (stated && locale && stated.split('-')[0] !== locale.split('-')[0]) {
     context.report.warning(
       { file },
@@ -90,9 +104,6 @@ async function readSheet(source: SourceFile, location: Location, context: KindCo
   let { namespace } = location;
   // A template or a file that states its locale has a namespace only if translations in folders have that one too.
   if (!location.locale && (isTemplate || stated)) namespace = `?${namespace.split('/').at(-1)}`;
-  else if (!locale && !PLAIN_NAMESPACES.includes(namespace)) {
-    throw new SourceError({ file }, 'Its path names no locale. Name it like en.json, app_en.json or en/common.json.');
-  }
   const when = { locale: locale ?? context.config.defaultLocale, ...location.qualifiers };
   return { file, text, json, when, namespace, isBase: !locale };
 }
@@ -101,14 +112,23 @@ async function readSheet(source: SourceFile, location: Location, context: KindCo
 export async function readSheets(context: KindContext, prefixOf: (namespace: string) => string): Promise<Sheet[]> {
   const { report, config } = context;
   const files = stringFiles(context.files, report);
-  const locations = locateAll(
-    files.map(({ relativePath }) => relativePath),
-    config.defaultLocale,
-  );
+  const locate = (pathOf: (file: SourceFile) => string): Location[] =>
+    locateAll(files.map(pathOf), config.defaultLocale);
+  const isBorrowed = config.paths.strings !== undefined;
+  let locations = locate(({ relativePath }) => relativePath);
+  if (isBorrowed && !locations.some(({ locale }) => locale)) {
+    // `paths` may name one locale's folder, such as `locales/en` or `res/values`, or a file in it.
+    const above = locate(({ absolutePath, relativePath }) => {
+      const depth = relativePath.split('/').length;
+      return `${absolutePath.split(sep).at(-depth - 1)}/${relativePath}`;
+    });
+    if (above.every(({ locale, namespace }) => locale || !namespace)) locations = above;
+  }
+  const isShared = isBorrowed && locations.some(({ locale }) => locale);
   const sheets: Unranked[] = [];
   for (const [place, file] of files.entries()) {
     try {
-      const sheet = await readSheet(file, locations[place] as Location, context);
+      const sheet = await readSheet(file, locations[place] as Location, isShared, context);
       if (sheet) sheets.push(sheet);
     } catch (error) {
       if (!(error instanceof SourceError)) throw error;

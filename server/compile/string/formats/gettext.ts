@@ -92,11 +92,14 @@ function readSheet(sheet: Sheet, context: ReaderContext, sourced: Set<string>): 
   const header = all.find(({ id, context }) => !id && context === undefined);
   const source = { when: { locale: defaultLocale }, isDefault: true, isBase: true };
   const lines = new Map<string, number>();
+  // Some exporters give every entry an empty context. It is part of the key only where it tells two entries apart.
+  const bare = new Set(all.filter(({ context }) => context === undefined).map(({ id }) => id));
   let rule: string | undefined;
 
   return all.flatMap((entry) => {
     if (entry === header) return [];
-    const key = prefix + (entry.context ? `${entry.context}|` : '') + entry.id;
+    const hasContext = entry.context || (entry.context === '' && bare.has(entry.id));
+    const key = prefix + (hasContext ? `${entry.context}|` : '') + entry.id;
     const at = { file, line: entry.line };
     if (lines.has(key)) {
       report.error(at, `The key ${quoteKey(key)} is also on line ${lines.get(key)}. Remove one of the two.`);

@@ -1,10 +1,12 @@
 import type { Cases, Format, Message, Node } from '../../../../shared/message.ts';
 import { own } from '../../../../shared/release.ts';
+import { ICU_CHOICE } from '../detect.ts';
 import { joinNodes, MessageError, mapCases, splitNodes } from '../message.ts';
 import { leavesOf, quoteKey, type Reader, toEntries } from '../reader.ts';
 import { answersTo } from '../table.ts';
 
-const INTERPOLATION = /\{\{(.+?)\}\}/g;
+/** Bounded, so that braces which never close are not each followed to the end of the text. */
+const INTERPOLATION = /\{\{(.{1,1000}?)\}\}/g;
 /** `$t(…)`, whose options may hold quoted text and one level of brackets. */
 const NESTING = /\$t\(((?:"[^"]*"|'[^']*'|\([^()]*\)|[^()"'])*)\)/g;
 
@@ -119,6 +121,7 @@ export const readI18next: Reader = (sheets, { report, prefixOf }) => {
     return leaves.flatMap(({ key: path, text, at }) => {
       const key = sheet.prefix + path;
       const warn = (message: string): void => report.warning(at, `${quoteKey(key)}: ${message}`);
+      if (ICU_CHOICE.test(text)) warn('this is ICU in a file of i18next strings, so pages show it as it is written.');
       const scope: Scope = {
         warn,
         link(written) {

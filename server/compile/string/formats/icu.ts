@@ -1,3 +1,5 @@
+import { TYPE } from '@formatjs/icu-messageformat-parser';
+import { printAST } from '@formatjs/icu-messageformat-parser/printer.js';
 import type { Message } from '../../../../shared/message.ts';
 import { compileIcu } from '../icu.ts';
 import { MessageError } from '../message.ts';
@@ -21,6 +23,22 @@ function descriptorReader(document: unknown): (value: object) => unknown {
   return (value) => (fits(field)(value) ? (value as Record<string, unknown>)[field] : undefined);
 }
 
+/** What `formatjs compile --ast` writes in place of a text. */
+function textOfTree(value: unknown): string | undefined {
+  const isNode = (node: unknown): boolean =>
+    isRecord(node) &&
+    typeof node.type === 'number' &&
+    node.type in TYPE &&
+    (node.type === TYPE.pound || typeof node.value === 'string');
+  if (!Array.isArray(value) || !value.length || !value.every(isNode)) return undefined;
+  try {
+    return printAST(value);
+  } catch {
+    // It only looks like a tree, and is a list of the app's own.
+    return undefined;
+  }
+}
+
 /** ICU messages in flat or nested JSON, and FormatJS's message descriptors, keyed or in a list. */
 export const readIcu: Reader = (sheets, { report }) => {
   const withHtml = new Set<string>();
@@ -31,7 +49,8 @@ export const readIcu: Reader = (sheets, { report }) => {
     const shape = shapes.get(sheet.prefix) ?? descriptorReader(document);
     shapes.set(sheet.prefix, shape);
     const listed = Array.isArray(document) ? document : undefined;
-    const textOf = listed ? (value: object) => (value as Record<string, unknown>).defaultMessage ?? null : shape;
+    const textOf = (value: object): unknown =>
+      listed ? ((value as Record<string, unknown>).defaultMessage ?? null) : (textOfTree(value) ?? shape(value));
     return leavesOf(sheet, textOf).flatMap(({ key: path, text, at }) => {
       const key = sheet.prefix + (listed?.[Number(path)]?.id ?? path);
       const warn = (message: string): void => report.warning(at, `${quoteKey(key)}: ${message}`);

@@ -1,0 +1,72 @@
+import { parse } from '@formatjs/icu-messageformat-parser';
+import { expect, test } from 'vitest';
+import { compileFiles } from './support.ts';
+
+const at = (strings) => ({ 'freshcoat.json': { paths: { strings } } });
+const resources = (name) => `<resources><string name="${name}">${name}!</string></resources>`;
+
+test("another tool's files beside the translations are skipped, but refused in strings/", async () => {
+  const { t, warnings } = await compileFiles({
+    ...at('locales'),
+    'locales/en.json': { a: 'A' },
+    'locales/languages.json': ['en'],
+    'locales/package.json': { name: 'locales' },
+  });
+  expect([t('en', 'a'), t('en', 'name')]).toEqual(['A', undefined]);
+  expect(warnings).toEqual([
+    expect.stringMatching(/^locales\/languages.json: This is skipped/),
+    expect.stringMatching(/^locales\/package.json: This is skipped/),
+  ]);
+  const own = await compileFiles({ 'strings/en.json': { a: 'A' }, 'strings/german.json': { a: 'B' } });
+  expect(own.errors).toEqual([expect.stringMatching(/^strings\/german.json: Its path names no locale/)]);
+});
+
+test("paths may name one locale's folder", async () => {
+  const json = await compileFiles({ ...at('locales/de'), 'locales/de/shop.json': { a: 'A' } });
+  expect(json.t('de', 'shop:a')).toBe('A');
+  const xml = await compileFiles({
+    ...at('res/values'),
+    'res/values/strings.xml': resources('a'),
+    'res/values/more.xml': resources('b'),
+  });
+  expect([xml.t('en', 'a'), xml.t('en', 'b')]).toEqual(['a!', 'b!']);
+});
+
+test('JSON5 is read, and UTF-32 is refused by name', async () => {
+  expect((await compileFiles({ 'strings/en.json5': "{ a: 'It\\'s', }" })).t('en', 'a')).toBe("It's");
+  const { errors } = await compileFiles({
+    'strings/en.json': Buffer.from([255, 254, 0, 0, 123, 0, 0, 0, 125, 0, 0, 0]),
+  });
+  expect(errors).toEqual([expect.stringMatching(/^strings\/en.json:1: .*utf-32/)]);
+});
+
+test("FormatJS's syntax trees give the text that they were compiled from", async () => {
+  const text = "It's '{'{n, plural, offset:1 =0 {no} other {# <b>{who}</b>}}, {n, number, ::percent}";
+  const { t } = await compileFiles({ 'strings/en.json': { a: parse(text), list: [{ type: 1, label: 'x' }] } });
+  expect(t('en', 'a', { n: 3, who: 'Jo' })).toBe("It's {2 Jo, 300%");
+  expect(t('en', 'list.0.label')).toBe('x');
+});
+
+test("translation.json with no placeholder is i18next's, so its markup stays", async () => {
+  const { t } = await compileFiles({ 'strings/en/translation.json': { a: '<b>x</b>', b: 'Press {' } });
+  expect([t('en', 'a'), t('en', 'b')]).toEqual(['<b>x</b>', 'Press {']);
+});
+
+test('ICU and i18next files may share a namespace, and ICU inside an i18next file is reported', async () => {
+  const plural = '{count, plural, one {#} other {# x}}';
+  const { t, warnings } = await compileFiles({
+    'strings/old_en.json': { a: '{{n}}!', b: '{{n}}?', stray: plural },
+    'strings/new_en.json': { c: plural },
+  });
+  expect([t('en', 'a', { n: 1 }), t('en', 'c', { count: 2 })]).toEqual(['1!', '2 x']);
+  expect(warnings).toEqual([expect.stringMatching(/"stray": this is ICU/)]);
+});
+
+test('an empty msgctxt counts only where it tells two entries apart', async () => {
+  const entry = (id, text) => `msgid "${id}"\nmsgstr "${text}"\n`;
+  const empty = 'msgctxt ""\n';
+  const { t } = await compileFiles({
+    'strings/de.po': empty + entry('a', '1') + entry('a', '2') + empty + entry('b', '3'),
+  });
+  expect(['|a', 'a', 'b'].map((key) => t('de', key))).toEqual(['1', '2', '3']);
+});

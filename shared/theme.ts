@@ -51,6 +51,6 @@ export function resolveVariables(theme: Theme, modes: Modes): Variables {
   return resolved;
 }
 
-/** Replaces each `url("freshcoat:ID")` of a theme value or a stylesheet with the address of that resource. */
+/** Replaces each `url("freshcoat:ID")` of a theme value or a stylesheet with that resource's address. A `#` part stays. */
 export const linkResources = (css: string, urlOf: (id: ResourceId) => string): string =>
-  css.replace(/url\("freshcoat:([^"]+)"\)/g, (_, id) => `url("${urlOf(decodeURIComponent(id))}")`);
+  css.replace(/url\("freshcoat:([^"#]+)/g, (_, id) => `url("${urlOf(decodeURIComponent(id))}`);

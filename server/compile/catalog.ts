@@ -71,11 +71,11 @@ export function buildIndex(resources: Resources, expansions: Map<string, string[
   const sizes = new Map<string, number>();
   const entries: [string, Variant[]][] = [];
   for (const [name, drafts] of resources) {
-    const variants = drafts.map(({ variant }) =>
-      variant.uses?.some((id) => expansions.has(id))
-        ? { ...variant, uses: [...new Set(variant.uses.flatMap((id) => expansions.get(id) ?? id))].sort() }
-        : variant,
-    );
+    const variants = drafts.map(({ variant }) => {
+      if (!variant.uses?.some((id) => expansions.has(id))) return variant;
+      const uses = [...new Set(variant.uses.flatMap((id) => expansions.get(id) ?? id))].sort();
+      return { ...variant, uses: uses.length ? uses : undefined };
+    });
     for (const { hash, size, when } of variants) {
       sizes.set(hash, size);
       if (when?.locale) locales.add(when.locale);

@@ -180,3 +180,27 @@ test("a theme's image and font are loaded before it switches, and work offline",
   await page.evaluate(() => fc.theme.set('day'));
   await expect.poll(() => page.evaluate(() => seen)).toEqual(['001 180', '100 100']);
 });
+
+test("a theme and a stylesheet keep an SVG sprite's fragment", async () => {
+  const { page, problems } = await openPage({
+    'images/sprite.svg': svg(
+      '<view id="b" viewBox="10 0 10 10"/><path d="M0 0h10v10H0" fill="red"/><path d="M10 0h10v10H10" fill="blue"/>',
+      'width="10" height="10" viewBox="0 0 10 10"',
+    ),
+    'themes/t.json': { icon: { b: 'url(image/sprite#b)' } },
+    'styles/a.css': '#box{background-image:url(../images/sprite.svg#b)} #text{background-image:var(--icon-b)}',
+  });
+  await page.evaluate(() => new Promise((resolve) => fc.watch('style', 'a', () => resolve())));
+  const colours = await page.evaluate(() =>
+    Promise.all(
+      ['box', 'text'].map(async (id) => {
+        const image = new Image();
+        image.src = getComputedStyle(document.getElementById(id)).backgroundImage.slice(5, -2);
+        await image.decode();
+        return colourOf(image);
+      }),
+    ),
+  );
+  expect(colours).toEqual(['001', '001']);
+  expect(await problems()).toEqual([]);
+});

@@ -70,3 +70,23 @@ test("a theme's image and font are ready when it switches, and after an offline 
   await startClient(page, server);
   expect(await measure()).toEqual([90, 7]);
 });
+
+test('a theme uses the fonts whose families it names, unless it lists its own', async () => {
+  const body = (value) => ({ typography: { body: value } });
+  const { variants } = await compileFiles({
+    'fonts/a.woff2': font('woff2', { family: 'Open Sans' }),
+    'fonts/b.woff2': font('woff2', { family: 'Open Sans', weight: 700 }),
+    'fonts/c.woff2': font('woff2', { family: 'Sans' }),
+    'themes/shorthand.json': body('bold 16px/1.5 open sans, serif'),
+    'themes/quoted.json': body('Inter, "Sans"'),
+    'themes/listed.json': { ...body('16px Open Sans'), uses: ['font/b'] },
+    'themes/none.json': body('16px Noto Sans, serif'),
+  });
+  const uses = Object.entries(variants).map(([name, [{ uses }]]) => [name, uses]);
+  expect(Object.fromEntries(uses)).toEqual({
+    shorthand: ['font/a', 'font/b'],
+    quoted: ['font/c'],
+    listed: ['font/b'],
+    none: undefined,
+  });
+});

@@ -96,3 +96,25 @@ test('a declared legacy encoding is read', async () => {
   const bytes = Buffer.from('@charset "windows-1252";\r\n:root { --font: "Caf\xe9" }', 'latin1');
   expect((await compileCss(bytes)).variables()).toEqual({ '--font': '"Café"' });
 });
+
+test('a chosen value of an attribute shuts out its light and dark values', async () => {
+  const { variables } = await compileTheme(
+    ':root{--a:0;--b:0} [data-theme=sepia]{--a:1} [data-theme=dark]{--a:2;--b:2} .dark{--c:3}',
+    'css',
+  );
+  expect(variables({ theme: 'sepia', scheme: 'dark' })).toEqual({ '--a': '1', '--b': '0', '--c': '3' });
+  expect(variables({ scheme: 'dark' })).toEqual({ '--a': '2', '--b': '2', '--c': '3' });
+});
+
+test("daisyUI's theme blocks are modes", async () => {
+  const block = (options) => `@plugin "daisyui/theme" { ${options} }`;
+  const { variables, warnings } = await compileTheme(
+    ['name: "day"; default: true; --a: 1', 'name: "sand"; --a: 2', 'name: "night"; prefersdark: true; --a: 3']
+      .map(block)
+      .join(''),
+    'css',
+  );
+  const choices = [{}, { scheme: 'dark' }, { theme: 'sand', scheme: 'dark' }, { theme: 'night' }];
+  expect(choices.map((modes) => variables(modes)['--a'])).toEqual(['1', '3', '2', '3']);
+  expect(warnings).toEqual([]);
+});

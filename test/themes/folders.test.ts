@@ -94,3 +94,14 @@ test.each([
 ])('%j names no resource, and is an error', async (content, message) => {
   expect((await compileTheme(content)).errors).toEqual([expect.stringContaining(message)]);
 });
+
+test('a borrowed folder of tokens may hold other JSON', async () => {
+  const { variables, warnings } = await compileFiles({
+    'freshcoat.json': { paths: { themes: 'tokens' } },
+    'tokens/base/a.json': { red: { $value: '#f00' } },
+    'tokens/button/a.json': { button: { $value: '{red}' } },
+    'tokens/removed.json': { old: null },
+  });
+  expect(variables()).toEqual({ '--red': '#f00', '--button': '#f00' });
+  expect(warnings).toEqual(['tokens/removed.json:1: This is skipped: no tokens were found in it.']);
+});

@@ -107,3 +107,15 @@ test('a file as people save it gives the same blob', async () => {
   expect(Object.keys(variants)).toHaveLength(4);
   expect(new Set(Object.values(variants).map(([{ hash }]) => hash)).size).toBe(1);
 });
+
+test('a nested group with a key named value is still the simple form', async () => {
+  const { variables } = await compileTheme({ colors: { a: 'red' }, chart: { axis: { value: '#111', label: '#222' } } });
+  expect(variables()).toEqual({ '--color-a': 'red', '--chart-axis-value': '#111', '--chart-axis-label': '#222' });
+});
+
+test('a bare value that is left out among tokens, and a mistyped hex colour, are reported', async () => {
+  const { warnings } = await compileTheme({ color: { a: { value: '#00ff0' }, b: { value: '#00ff00' }, c: 'red' } });
+  expect(warnings.join('\n')).toMatch(/--color-a is no colour/);
+  expect(warnings.join('\n')).toMatch(/color.c is not a token/);
+  expect(warnings).toHaveLength(2);
+});

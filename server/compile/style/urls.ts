@@ -3,6 +3,7 @@ import valueParser, { type Node } from 'postcss-value-parser';
 import { parseId } from '../../../shared/release.ts';
 import type { Place } from '../diagnostics.ts';
 import { FONT_EXTENSIONS } from '../font/index.ts';
+import { fragmentOf } from '../image/fragment.ts';
 import { IMAGE_EXTENSIONS } from '../image/index.ts';
 import type { KindContext, Reference, SourceFile } from '../kind.ts';
 
@@ -79,7 +80,7 @@ export async function linkUrls(declaration: Declaration, from: SourceFile, conte
   async function idOf(url: string): Promise<string | undefined> {
     if (!url || /^(#|%23|data:)/i.test(url)) return undefined;
     if (url.startsWith('freshcoat:')) {
-      const id = percentDecoded(url.slice('freshcoat:'.length));
+      const id = percentDecoded(url.slice('freshcoat:'.length).replace(/#.*/s, ''));
       if (['image', 'font'].includes(parseId(id).kind)) return id;
       report.error(at, `${url} is neither an image nor a font. Write freshcoat:image/NAME or freshcoat:font/NAME.`);
       return undefined;
@@ -93,20 +94,17 @@ export async function linkUrls(declaration: Declaration, from: SourceFile, conte
     if (!file) report.error(at, `url(${url}) names no file in the source folder. Paths start from this file's folder.`);
     else if (kind === 'image' && !IMAGE_EXTENSIONS.includes(file.extension)) {
       report.error(at, `url(${url}) is not an image or a font in a format that can be published.`);
-    } else {
-      if (kind === 'image' && /#./.test(url))
-        report.warning(at, `The part after # in ${url} is dropped: the whole image is used.`);
-      return context.embed(kind, file);
-    }
+    } else return context.embed(kind, file);
     return undefined;
   }
 
   const references: Reference[] = [];
   for (const node of links) {
-    const id = await idOf(addressOf(node) as string);
+    const url = addressOf(node) as string;
+    const id = await idOf(url);
     if (!id) continue;
     references.push({ id, at });
-    Object.assign(node, { type: 'word', value: `url("freshcoat:${encodeURIComponent(id)}")` });
+    Object.assign(node, { type: 'word', value: `url("freshcoat:${encodeURIComponent(id)}${fragmentOf(url, id)}")` });
   }
   if (references.length) declaration.value = value.toString();
   return references;

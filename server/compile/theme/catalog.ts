@@ -40,11 +40,11 @@ async function areParts(groups: SourceFile[][]): Promise<boolean> {
       refers: documents.some(({ file, value }) => isTopLevel(file) && filesNamedBy(value).size),
     });
   }
-  if (without.some(({ value }) => !isAliased(value, withTokens))) return false;
   const ids = parts.flatMap((part) => [...part.ids]);
   const all = new Set(ids);
   const linked = parts.some((part) => part.refers || part.aliases.some((id) => !part.ids.has(id) && all.has(id)));
-  return parts.length > 1 && (linked || all.size === ids.length);
+  const areAllTokens = without.every(({ value }) => isAliased(value, withTokens));
+  return parts.length > 1 && (linked || (areAllTokens && all.size === ids.length));
 }
 
 /** The files that resolver documents at the top of the folder draw on, and which are so no themes themselves. */

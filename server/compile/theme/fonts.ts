@@ -1,13 +1,20 @@
 import { basename } from 'node:path';
 import type { AtRule } from 'postcss';
+import type { Variant } from '../../../shared/release.ts';
 import { createReporter } from '../diagnostics.ts';
 import type { KindContext, SourceFile } from '../kind.ts';
+import { familiesPattern } from '../uses.ts';
 import { decodeAddress, isExternal, resourceKind } from './resources.ts';
 import type { Declaration, Origin } from './source.ts';
 import { addressesIn, quote } from './value.ts';
 
 /** Lightest first. Every browser reads them all, so one format of a face is enough. */
 const FORMATS = ['.woff2', '.woff', '.otf', '.ttf'];
+
+const MAX_FAMILIES = 32;
+const MAX_FAMILY_LENGTH = 200;
+const MAX_FAMILY_WORDS = 8;
+const FONT_SIZE = /^(?:x+-)?(?:small|large)$|\//;
 
 const formatOf = (path: string): number => FORMATS.indexOf(/\.\w+(?=$|[?#])/.exec(path)?.[0].toLowerCase() ?? '');
 
@@ -22,6 +29,32 @@ export function fontsAmong(files: SourceFile[]): Declaration[] {
     at: () => ({ file: file.path }),
     value: encodeURIComponent(basename(file.absolutePath)),
   }));
+}
+
+/** Adds what may be a font family in a value, in lower case. Only those that `fonts/` has come to anything. */
+function addFamilies(value: string, families: Set<string>): void {
+  if (/^#|^[\w-]+\([^()]*\)$/.test(value)) return;
+  for (const part of value.toLowerCase().split(',', MAX_FAMILIES)) {
+    const [, quoted] = /["']([^"']+)["']\s*$/.exec(part.slice(-MAX_FAMILY_LENGTH)) ?? [];
+    // In the `font` shorthand the first family follows the size, which may be a keyword.
+    const words = part
+      .replace(/\)+\s*$/, '')
+      .trim()
+      .split(/\s+/)
+      .slice(-MAX_FAMILY_WORDS);
+    const first = words.findLastIndex((word) => !/^\p{L}/u.test(word) || FONT_SIZE.test(word)) + 1;
+    const family = quoted ?? words.slice(first).join(' ');
+    if (family) families.add(family);
+  }
+}
+
+/** Has a theme use the fonts whose families its values name, unless it lists its fonts itself. */
+export function withFamilies(variant: Variant, values: Iterable<string>): Variant {
+  const { uses = [] } = variant;
+  if (uses.some((id) => id.startsWith('font/'))) return variant;
+  const families = new Set<string>();
+  for (const value of values) addFamilies(value, families);
+  return families.size ? { ...variant, uses: [...uses, familiesPattern([...families])] } : variant;
 }
 
 /** The font of a `@font-face` rule, with the family that the rule gives it and the one that its file does. */

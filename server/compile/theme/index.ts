@@ -5,7 +5,7 @@ import { parseName } from '../qualifiers.ts';
 import { buildTheme } from './build.ts';
 import { catalogThemes, isJson, isTopLevel } from './catalog.ts';
 import { readJson } from './documents.ts';
-import { fontsAmong } from './fonts.ts';
+import { fontsAmong, withFamilies } from './fonts.ts';
 import { readSimple } from './formats/simple.ts';
 import { MAX_ERRORS } from './limits.ts';
 import { type JsonFile, NO_TOKENS, type ThemeSource } from './source.ts';
@@ -68,10 +68,17 @@ async function compileTheme(label: string, files: SourceFile[], outer: KindConte
   const context = { ...outer, report };
   const [file, source] = await readTheme(files, context);
   const resources = source.resources?.length ? source.resources : fontsAmong(files);
-  const draft = await buildTheme(file, { ...source, resources }, context);
+  const values = new Set<string>();
+  const declarations: ThemeSource['declarations'] = (modes) => {
+    const found = source.declarations(modes);
+    for (const { value } of found.values()) values.add(value);
+    return found;
+  };
+  const draft = await buildTheme(file, { ...source, resources, declarations }, context);
+  const variant = withFamilies(draft.variant, values);
   if (!draft.defines?.length && !report.failed()) report.error({ file: file.path, line: 1 }, NO_TOKENS);
   const { name, when } = parseName(`${label}.json`);
-  return { ...draft, name, variant: when ? { ...draft.variant, when } : draft.variant };
+  return { ...draft, name, variant: when ? { ...variant, when } : variant };
 }
 
 export const compileThemes: KindCompiler = async (context) => {

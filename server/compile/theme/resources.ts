@@ -1,4 +1,5 @@
 import { parseId, type ResourceId } from '../../../shared/release.ts';
+import { fragmentOf } from '../image/fragment.ts';
 import type { KindContext, Reference, SourceFile } from '../kind.ts';
 import type { Declaration } from './source.ts';
 import { addressesIn, normalizeValue } from './value.ts';
@@ -68,7 +69,7 @@ export function createBundle(context: KindContext): Bundle {
       for (const address of addressesIn(declaration.value).filter((address) => !isExternal(address))) {
         const id = await add(address, declaration);
         if (!id) return undefined;
-        links.set(address, `freshcoat:${id.split('/').map(encodeURIComponent).join('/')}`);
+        links.set(address, `freshcoat:${id.split('/').map(encodeURIComponent).join('/')}${fragmentOf(address, id)}`);
       }
       return normalizeValue(declaration.value, (address) => links.get(address) ?? address);
     },

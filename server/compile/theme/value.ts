@@ -3,7 +3,8 @@ import { MAX_VALUE_LENGTH } from './limits.ts';
 const PLAIN = /^[\w #%.,+-]*$/;
 const STRING = String.raw`"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'`;
 const PARTS = new RegExp(String.raw`${STRING}|[\w-]+\(?|\/\*|[^ ]`, 'g');
-const ALLOWED_URL = /^url\("(?:freshcoat:[\w%.~!*'()/@-]+|#[\w-]+|data:(?:image|font)\/(?:[^"\\]|\\.)*)"\)/;
+const ALLOWED_URL =
+  /^url\("(?:freshcoat:[\w%.~!*'()/@-]+(?:#[\w%.,()=:-]+)?|#[\w-]+|data:(?:image|font)\/(?:[^"\\]|\\.)*)"\)/;
 /** Functions in which a bare string is an address. */
 const LOADS_STRINGS = /^(?:-webkit-)?(?:image-set|image|src)\($/;
 

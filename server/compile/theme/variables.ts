@@ -9,6 +9,8 @@ import { isVariableName, normalizeValue, valueProblem } from './value.ts';
 /** A variable that is set to one of these has no value of its own, so a fallback may still apply. */
 const CSS_WIDE = /^(?:initial|inherit|unset|revert)$/;
 
+const MISTYPED_HEX = /^#(?!(?:[\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})$)\w*$/i;
+
 /** Rewrites `var(--x, fallback)` as a plain alias where the theme has `--x`, since pages resolve only those. */
 function dropFallbacks(value: string, variables: Map<string, string>): string {
   let result = '';
@@ -44,6 +46,8 @@ export async function usableVariables(
     const problem = isVariableName(name) ? valueProblem(value) : 'a name may hold only letters, digits and _ - . / %';
     if (!problem) {
       variables.set(name, value);
+      if (MISTYPED_HEX.test(value))
+        report.warning(declaration.at(), `${name} is no colour: ${value} needs 3, 4, 6 or 8 hexadecimal digits.`);
       if (value.includes('var(')) aliasing.push([name, declaration]);
     } else if (strict) report.error(declaration.at(), `${name} cannot be used: ${problem}.`);
     else report.warning(declaration.at(), `${name} is left out: ${problem}.`);

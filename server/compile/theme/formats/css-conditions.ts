@@ -4,6 +4,8 @@ import type { Modes } from '../../../../shared/theme.ts';
 export interface Condition {
   when: Modes;
   unless: Modes[];
+  /** The attributes that its selector tests, each with the mode that its value stands for. */
+  attributes?: [name: string, mode: Modes][];
 }
 
 export const ALWAYS: Condition = { when: {}, unless: [] };
@@ -28,7 +30,11 @@ export const combine = (a: Condition[], b: Condition[]): Condition[] => {
   const pairs = a.flatMap((first) =>
     b
       .filter(({ when }) => Object.entries(when).every(([axis, value]) => (first.when[axis] ?? value) === value))
-      .map((second) => ({ when: { ...first.when, ...second.when }, unless: [...first.unless, ...second.unless] })),
+      .map((second) => ({
+        when: { ...first.when, ...second.when },
+        unless: [...first.unless, ...second.unless],
+        attributes: [...(first.attributes ?? []), ...(second.attributes ?? [])],
+      })),
   );
   // More than a few ways come only from selectors written to multiply.
   return [...new Map(pairs.map((pair) => [JSON.stringify(pair), pair])).values()].slice(0, 256);
@@ -62,7 +68,7 @@ function compoundConditions(selector: string, onRoot: boolean): Condition[] | un
       next = condition ? [condition] : undefined;
     } else if (attribute) {
       const condition = attributeCondition(attribute, value, rooted);
-      next = condition && [condition];
+      next = condition && [{ ...condition, attributes: [[attribute, condition.when]] }];
     } else {
       // After a space comes a descendant, whose class says nothing about the page.
       rooted = Boolean(root);
@@ -78,6 +84,34 @@ export function selectorConditions(list: string, onRoot = false): Condition[] | 
   const selectors = list.match(/(?:\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]|[^,])+/g) ?? [];
   const found = selectors.map((selector) => compoundConditions(selector.trim(), onRoot));
   return found.some(Boolean) ? found.flatMap((conditions) => conditions ?? []) : undefined;
+}
+
+/**
+ * An attribute has one value at a time. Where `data-theme` may be `dark` or `sepia`, those fall on two axes, and
+ * whoever chooses `sepia` must not get the rules of `dark` from the system's scheme.
+ */
+export function separateAttributeValues(conditions: Condition[]): void {
+  const named = new Map<string, Map<string, Modes>>();
+  for (const [name, mode] of conditions.flatMap(({ attributes = [] }) => attributes)) {
+    if (mode.scheme || !Object.keys(mode).length) continue;
+    named.set(name, (named.get(name) ?? new Map()).set(JSON.stringify(mode), mode));
+  }
+  for (const condition of conditions) {
+    for (const [name, { scheme }] of condition.attributes ?? []) {
+      if (scheme) condition.unless = [...condition.unless, ...(named.get(name)?.values() ?? [])];
+    }
+  }
+}
+
+/** The selectors that daisyUI makes of a `@plugin "daisyui/theme"` block with these options. */
+export function daisyConditions(options: Map<string, string>): Condition[] {
+  const name = options.get('name')?.replace(/^["']|["']$/g, '') ?? 'custom-theme';
+  const conditions = selectorConditions(`[data-theme="${name}"]`) ?? [];
+  if (options.get('default') === 'true') conditions.push(ALWAYS);
+  if (options.get('prefersdark') === 'true') {
+    conditions.push({ ...having('scheme', 'dark'), attributes: [['data-theme', { scheme: 'dark' }]] });
+  }
+  return conditions;
 }
 
 /** The modes that an at-rule stands for, or undefined if it depends on something else. */

@@ -7,7 +7,15 @@ import { type Face, fontOfFace, withRealFamilies } from '../fonts.ts';
 import { isExternal } from '../resources.ts';
 import { axisOver, type Declaration, type Declarations, type Origin, type ThemeSource } from '../source.ts';
 import { addressesIn, unescapeCss } from '../value.ts';
-import { ALWAYS, atRuleConditions, type Condition, combine, selectorConditions } from './css-conditions.ts';
+import {
+  ALWAYS,
+  atRuleConditions,
+  type Condition,
+  combine,
+  daisyConditions,
+  selectorConditions,
+  separateAttributeValues,
+} from './css-conditions.ts';
 
 interface Rule extends Declaration, Condition {
   name: string;
@@ -85,6 +93,10 @@ export async function readCss(files: SourceFile[], context: KindContext): Promis
       else if (node.type === 'atrule' && name === 'font-face') await readFontFace(file, node);
       else if (node.type === 'atrule' && name === 'property') {
         node.walkDecls('initial-value', (initial) => add(initial, node.params, initial.value, TIERS.property));
+      } else if (node.type === 'atrule' && name === 'plugin' && /^["']daisyui\/theme["']$/.test(node.params)) {
+        const options = new Map<string, string>();
+        node.walkDecls(({ prop, value }) => void options.set(prop, value));
+        await readBlock(file, node, combine(conditions, daisyConditions(options)), tier);
       } else {
         const own = node.type === 'rule' ? selectorConditions(node.selector) : atRuleConditions(name, node.params);
         const inner = name === 'theme' || name === 'layer' ? Math.min(tier, TIERS[name]) : tier;
@@ -123,6 +135,8 @@ export async function readCss(files: SourceFile[], context: KindContext): Promis
     return [axis, hasBase || axis === 'scheme' ? axisOver(values) : { values, default: values[0] }];
   });
   for (const rule of faces.length ? rules : []) rule.value = withRealFamilies(rule.value, faces);
+  // With no base, the first named value is the default, and nobody has chosen it over the scheme.
+  if (hasBase) separateAttributeValues(rules);
   rules.sort((a, b) => a.rank - b.rank);
 
   return {

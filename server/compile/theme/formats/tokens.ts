@@ -58,7 +58,12 @@ export async function readTokens(files: JsonFile[], context: KindContext, stated
     for (const json of [...files.filter(isBase), ...files.filter((json) => !isBase(json))]) {
       const set = readSet(whole(json), reading);
       if (isBase(json)) bases.add(set);
-      else if (!yieldsTokens(json, set)) report.error({ file: json.file.path, line: 1 }, NO_TOKENS);
+      else if (!yieldsTokens(json, set)) {
+        // A folder that `paths` names is another tool's too, and its other files are not the user's to remove.
+        if (context.config.paths.themes === undefined) report.error({ file: json.file.path, line: 1 }, NO_TOKENS);
+        else report.warning({ file: json.file.path, line: 1 }, 'This is skipped: no tokens were found in it.');
+        continue;
+      }
       const name = stemOf(json).replace(/\.tokens$/, '');
       sets.set(sets.has(name) ? json.file.relativePath : name, set);
     }

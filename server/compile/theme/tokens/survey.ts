@@ -36,7 +36,7 @@ export function survey(document: unknown): Survey {
   const paths: string[][] = [];
   const aliases: string[] = [];
   const marked = '$themes' in root || (isObject(root.$metadata) && 'tokenSetOrder' in root.$metadata);
-  const seen = { current: false, references: false, studio: marked, older: 0, loose: 0 };
+  const seen = { current: false, references: false, studio: marked, older: 0, likely: 0, loose: 0 };
 
   const visit = (node: JsonObject, path: string[]): void => {
     seen.studio ||= STUDIO_TYPES.test(String(node.$type ?? (isOlderToken(node) && node.type)));
@@ -45,9 +45,11 @@ export function survey(document: unknown): Survey {
       paths.push(path);
       seen.current ||= '$value' in node;
       seen.studio ||= isObject(node.$extensions) && 'studio.tokens' in node.$extensions;
-      // `{ "value": "#000", "label": "#333" }` right under the root is more likely a group of the simple form.
-      const certain = path.length > 1 || 'type' in node || Object.keys(node).every((key) => OLDER_KEYS.test(key));
-      seen[certain ? 'older' : 'loose']++;
+      // `{ "value": "#000", "label": "#333" }` may be a group of the simple form, above all right under the root.
+      const isPlain = Object.keys(node).every((key) => OLDER_KEYS.test(key));
+      const certain = 'type' in node || isPlain;
+      if (!certain && path.length > 1) seen.likely++;
+      else seen[certain ? 'older' : 'loose']++;
       for (const [, id = ''] of JSON.stringify(node.$value ?? node.value ?? '').matchAll(TOKEN_ALIAS)) {
         aliases.push(id.replace(/\.value$/, ''));
       }
@@ -69,8 +71,8 @@ export function survey(document: unknown): Survey {
   const guessed = lead > 0 || (lead === 0 && (marked || (seen.studio && 'global' in root)));
   const hasSets = declared.length ? declared.some((name) => String(name) in root) : guessed && !inSets.has('');
   return {
-    hasTokens: seen.current || seen.references || seen.older > seen.loose / 2,
-    older: !seen.current && seen.older + seen.loose > 0 && !seen.references,
+    hasTokens: seen.current || seen.references || seen.older > seen.loose / 2 || seen.older + seen.likely > seen.loose,
+    older: !seen.current && seen.older + seen.likely + seen.loose > 0 && !seen.references,
     studio: seen.studio,
     hasSets,
     ids,

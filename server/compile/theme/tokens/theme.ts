@@ -44,13 +44,9 @@ export function themeOfSets({ axes, all, select }: Selection, report: Reporter):
   const written = all.flatMap((set) => set.tokens);
   const aliases = written.some(({ bare }) => bare) ? JSON.stringify(written.map(({ value }) => value)) : '';
   for (const token of written) {
-    if (
-      token.bare &&
-      token.path.length > 1 &&
-      token.dialect !== 'style-dictionary' &&
-      !aliases.includes(`{${token.id}`)
-    ) {
-      report.warning(token.at(), `${token.id} is not a token and is left out. Write it as { "$value": ... }.`);
+    if (token.bare && token.path.length > 1 && !aliases.includes(`{${token.id}`)) {
+      const key = token.dialect === 'style-dictionary' ? 'value' : '$value';
+      report.warning(token.at(), `${token.id} is not a token and is left out. Write it as { "${key}": ... }.`);
     }
     const extension = unappliedExtension(token);
     if (extension) report.warning(token.at(), `${token.id} has ${extension}, which is not applied to its value.`);

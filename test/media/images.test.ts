@@ -1,4 +1,4 @@
-import { readdir, readFile, stat, writeFile } from 'node:fs/promises';
+import { cp, readdir, readFile, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
@@ -206,4 +206,20 @@ test('encoding is cached by content and settings, reports progress, and survives
 
   const unwritable = await compileFolder(first.dir, { cacheDir: entry });
   expect(unwritable.compiled.ref).toEqual(lighter.compiled.ref);
+});
+
+test('cached encodings that nothing has used for 30 days are removed', async () => {
+  const { dir } = await compileFiles({ 'images/a.png': await png('red'), 'images/b.png': await png('blue') });
+  const folder = join(dir, '.older/images');
+  await cp(join(dir, '.cache/images'), folder, { recursive: true });
+  const longAgo = new Date(Date.now() - 31 * 86_400_000);
+  for (const name of await readdir(folder)) await utimes(join(folder, name), longAgo, longAgo);
+  await rm(join(dir, 'images/b.png'));
+  await compileFolder(dir, { cacheDir: join(dir, '.older') });
+  expect(await readdir(folder)).toHaveLength(1);
+});
+
+test('a web page that was saved as an image is called one', async () => {
+  const { errors } = await compileFiles({ 'images/a.jpg': '<!DOCTYPE html><html>Not found' });
+  expect(errors).toEqual([expect.stringContaining('This is a web page')]);
 });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { startClient } from '../support/browser.ts';
 import { openPage } from './page.ts';
 import { font, layer, lottie, lottieWithImage, lottieWithText, png } from './samples.ts';
 
@@ -160,4 +161,25 @@ test("a release whose animation can't be drawn is rolled back, and the old one p
   await expect.poll(() => page.evaluate(() => fc.release.id)).toBe(id);
   expect(await square(page)).toMatchObject({ fill: 'rgb(255,0,0)', drawings: 1 });
   expect((await state(page)).playing).toBe(true);
+});
+
+test('the Lottie player is fetched again after a failure', async () => {
+  const { page } = await openPage({ 'animations/a.json': lottie() });
+  await page.route(/chunks\/.*lottie_light/, (route) => route.abort(), { times: 1 });
+  await start(page, 'a').catch(() => {});
+  expect(await page.evaluate(() => errors[0].code)).toBe('network');
+  await start(page, 'a');
+  expect((await square(page)).drawings).toBe(1);
+});
+
+test('Lottie that has played once plays again in a new page while the server is down', async () => {
+  const { server, page } = await openPage({ 'animations/a.json': lottie() });
+  await start(page, 'a');
+  await expect.poll(() => page.evaluate(async () => (await fc.cache.usage()).entries)).toBeGreaterThan(2);
+  await page.reload();
+  await startClient(page, server, { preload: false });
+  await page.evaluate(`import('${server.url}/animation.js').then(({ play }) => { window.play = play; })`);
+  await server.stop();
+  await start(page, 'a');
+  expect((await square(page)).drawings).toBe(1);
 });

@@ -1,11 +1,11 @@
 import { SourceError } from '../diagnostics.ts';
 import type { Draft, KindCompiler, KindContext, SourceFile } from '../kind.ts';
 import { parseName } from '../qualifiers.ts';
-import { cachedPicture, type Picture } from './cache.ts';
+import { cachedPicture, type Picture, pruneCache } from './cache.ts';
 import { compileSvg } from './inline.ts';
 import { asCorrupt, readRaster } from './raster.ts';
 import { makeRenditions } from './renditions.ts';
-import { asBuffer, explainUnknown, sniffRaster, startsAsXml } from './sniff.ts';
+import { asBuffer, explainUnknown, sniffRaster, startsAsHtml, startsAsXml } from './sniff.ts';
 
 export const IMAGE_EXTENSIONS = ['.png', '.apng', '.jpg', '.jpeg', '.jfif', '.webp', '.avif', '.gif', '.svg'];
 const FORMATS = 'a PNG, JPEG, WebP, AVIF, GIF or SVG image';
@@ -25,7 +25,7 @@ async function readPicture(file: SourceFile, { cacheDir, config, report }: KindC
     });
   }
   if (!IMAGE_EXTENSIONS.includes(file.extension)) return undefined;
-  if (!startsAsXml(bytes)) throw new SourceError(at, explainUnknown(bytes, FORMATS));
+  if (!startsAsXml(bytes) || startsAsHtml(bytes)) throw new SourceError(at, explainUnknown(bytes, FORMATS));
   const { text, width, height } = await compileSvg(bytes, file.path, report);
   return { renditions: [{ type: 'image/svg+xml', width, height, bytes: Buffer.from(text) }] };
 }
@@ -51,7 +51,7 @@ async function compileImage(file: SourceFile, context: KindContext): Promise<Dra
   }));
 }
 
-export const compileImages: KindCompiler = async ({ files, each, progress }) => {
+export const compileImages: KindCompiler = async ({ files, each, progress, cacheDir }) => {
   let done = 0;
   const drafts = await each(
     files.map((file) => [file]),
@@ -65,5 +65,6 @@ export const compileImages: KindCompiler = async ({ files, each, progress }) => 
   );
   // While watching, unchanged files are not visited.
   if (done && done < files.length) progress('images', files.length, files.length);
+  await pruneCache(cacheDir);
   return drafts;
 };

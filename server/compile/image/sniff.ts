@@ -23,11 +23,15 @@ export function sniffRaster(bytes: Buffer): RasterFormat | undefined {
 export const startsAsXml = (bytes: Buffer): boolean =>
   /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)*\s*</.test(bytes.toString('latin1', 0, 4096).replaceAll('\0', ''));
 
+export const startsAsHtml = (bytes: Buffer): boolean =>
+  /^\s*<(?:!doctype\s+)?html\b/i.test(bytes.toString('latin1', 0, 256));
+
 /** Why a file that should be `expected` is not, for the causes that people meet most. */
 export function explainUnknown(bytes: Buffer, expected: string): string {
   if (!bytes.length) return 'The file is empty.';
   if (bytes.toString('latin1', 0, 32).startsWith('version https://git-lfs')) {
     return 'This is a Git LFS pointer, not the file itself. Run `git lfs pull`.';
   }
+  if (startsAsHtml(bytes)) return `This is a web page, not ${expected}. Download the file itself.`;
   return `This is not ${expected}. It is corrupt, or in another format: export it again.`;
 }

@@ -1,7 +1,8 @@
 // Formatting the same Russian messages beside i18next, with everything loaded.
 import i18next from 'i18next';
-import { readI18next } from '../../dist/server/compile/string/formats/i18next.js';
-import { partsToText, translate } from '../../dist/shared/message.js';
+import { readI18next } from '../../../dist/server/compile/string/formats/i18next.js';
+import { partsToText, translate } from '../../../dist/shared/message.js';
+import { interleave } from '../table.js';
 
 const CALLS = 20_000;
 const MESSAGES = {
@@ -14,14 +15,14 @@ const MESSAGES = {
 };
 const KEYS = ['title', 'hello', 'item', 'cart'];
 
-function measure(t) {
+function format(t) {
   const texts = [];
   const start = performance.now();
   for (let call = 0; call < CALLS; call++) texts.push(t(KEYS[call % KEYS.length], { name: 'Аня', count: call % 101 }));
   return { ms: performance.now() - start, text: texts.join() };
 }
 
-export default async function benchStrings({ rounds = 7 } = {}) {
+export default async function measure() {
   const json = { value: MESSAGES, placeOf: () => ({ file: 'ru.json' }) };
   const entries = readI18next([{ json, prefix: '', when: { locale: 'ru' } }], {});
   const messages = Object.fromEntries(entries.map(({ key, message }) => [key, message]));
@@ -29,18 +30,13 @@ export default async function benchStrings({ rounds = 7 } = {}) {
   const peer = i18next.createInstance();
   await peer.init({ lng: 'ru', resources: { ru: { translation: MESSAGES } }, interpolation: { escapeValue: false } });
 
-  const row = {
-    work: '20,000 messages: plain, with a value, plural and nested',
-    peer: 'i18next',
-    ours: [],
-    theirs: [],
-  };
-  for (let round = 0; round < rounds; round++) {
-    const ours = measure((key, values) => partsToText(translate(tables, key, values)));
-    const theirs = measure((key, values) => peer.t(key, values));
-    if (ours.text !== theirs.text) throw new Error('The two sides gave different text.');
-    row.ours.push(ours.ms);
-    row.theirs.push(theirs.ms);
-  }
-  return [{ ...row, unit: 'ms', target: 1 }];
+  const turns = [
+    () => format((key, values) => partsToText(translate(tables, key, values))),
+    () => format((key, values) => peer.t(key, values)),
+  ];
+  const results = await interleave(turns, { warmUps: 1, rounds: 7 });
+  if (new Set(results.flat().map(({ text }) => text)).size > 1) throw new Error('The two sides gave different text.');
+  const [ours, theirs] = results.map((runs) => runs.map(({ ms }) => ms));
+  const work = '20,000 messages: plain, with a value, plural and nested';
+  return { rows: [{ work, unit: 'ms', ours, peer: 'i18next', theirs, atMost: 1 }] };
 }

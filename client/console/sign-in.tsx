@@ -1,9 +1,12 @@
 import type { VNode } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 import { Button } from './ui/controls.tsx';
 import { Brand } from './ui/icons.tsx';
 import { Failure } from './ui/states.tsx';
 
 export function SignIn({ error, onToken }: { error?: Error; onToken(token: string): void }): VNode {
+  const field = useRef<HTMLInputElement>(null);
+  useEffect(() => field.current?.focus(), [error]);
   function submit(event: SubmitEvent): void {
     event.preventDefault();
     onToken(`${new FormData(event.target as HTMLFormElement).get('token')}`.trim());
@@ -15,7 +18,7 @@ export function SignIn({ error, onToken }: { error?: Error; onToken(token: strin
         <h1>Sign in to the console</h1>
         <label class="field">
           <span>Token</span>
-          <input name="token" type="password" autocomplete="current-password" required />
+          <input ref={field} name="token" type="password" autocomplete="current-password" required />
         </label>
         {error && <Failure error={error} />}
         <Button submit tone="primary">

@@ -351,19 +351,15 @@ test('the offline lab drives a real client, and spares the cache of other pages 
   await button(page, 'Download all').click();
   await textOf(page.getByRole('main')).toContain('Everything works offline');
 
-  const reveal = async (name) => {
-    await expect
-      .poll(() =>
-        cache
-          .evaluate((list) => {
-            list.scrollTop = list.scrollTop + list.clientHeight >= list.scrollHeight ? 0 : list.scrollTop + 150;
-          })
-          .then(() => button(cache, name).count()),
-      )
-      .toBe(1);
-    await button(cache, name).dispatchEvent('click');
+  // The list is virtual and its order changes, so a row is found and pressed in one go.
+  const pressOrScroll = (list, name) => {
+    const found = list.querySelector(`[aria-label="${name}"]`);
+    if (found) found.click();
+    else list.scrollTop = list.scrollTop + list.clientHeight >= list.scrollHeight ? 0 : list.scrollTop + 150;
+    return !!found;
   };
-  await reveal('Pin image/a');
+  const pressInCache = (name) => expect.poll(() => cache.evaluate(pressOrScroll, name)).toBe(true);
+  await pressInCache('Pin image/a');
   await textOf(log).toContain('Pin image/a: done');
   await choose(page, 'Cache limit', '16384');
   await textOf(missing).toContain('image/b');
@@ -375,9 +371,9 @@ test('the offline lab drives a real client, and spares the cache of other pages 
   await button(page, 'Reload').click();
   await textOf(timeline).toContain('Ready from the cache');
   await network('Online');
-  await reveal('Corrupt image/a');
+  await pressInCache('Corrupt image/a');
   await textOf(log).toMatch(/Corrupt image\/a.*: done/);
-  await reveal('Load image/a');
+  await pressInCache('Load image/a');
   await textOf(log).toContain('Found damage in image/a');
 
   await page.getByLabel('Fail the next update').check();

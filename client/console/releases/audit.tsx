@@ -9,18 +9,18 @@ import { Empty, Loaded } from '../ui/states.tsx';
 
 const PAGE = 50;
 const FOLLOW_MS = 3000;
-const ACTIONS = ['publish', 'promote', 'rollout', 'rollback', 'overrides', 'guard'];
+const ACTIONS = ['publish', 'promote', 'rollout', 'rollback', 'override', 'guard'];
 const SERVER_ACTIONS = ['tokens', 'keys', 'gc'];
 
 const toneOf = (action: string): Tone | undefined =>
   /rollback|halt|withdraw|revoke/.test(action)
     ? 'danger'
-    : /^(publish|promote|rollout)/.test(action)
+    : /^(publish|promote|rollout|override)/.test(action)
       ? 'primary'
       : undefined;
 
 function Details({
-  details: { release, from, message, sequence: _sequence, hash: _hash, ...rest },
+  details: { release, from, message, sequence: _sequence, hash: _hash, edits: _edits, ...rest },
 }: Pick<AuditRow, 'details'>): VNode {
   const others = Object.entries(rest).map(
     ([name, value]) => `${name}: ${typeof value === 'string' ? value : JSON.stringify(value)}`,

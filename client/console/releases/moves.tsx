@@ -77,7 +77,7 @@ function Promote({ release, onClose }: MoveProps): VNode {
     change(
       `${appPath}/channels/${target}/promote`,
       { from: release, rollout, force },
-      `${target} now serves ${release} to ${rollout}% of pages.`,
+      `${release} is promoted to ${rollout}% of the pages on ${target}.`,
     ).catch((error) => {
       if (!(error instanceof ApiError && error.code === 'flagged')) throw error;
       setForce(false);

@@ -177,7 +177,7 @@ export function createClient(given: ClientOptions): Client {
     preload: { route: preloader.route, queue: preloader.queue },
     updates: {
       check: () => ready.then(transport.check),
-      apply: updater.apply,
+      apply: () => updater.update(true),
       resetConsent: updater.resetConsent,
     },
     load: reader.load,
@@ -187,7 +187,8 @@ export function createClient(given: ClientOptions): Client {
     close() {
       context.setStatus({ connection: 'closed' });
       closing.abort();
-      blobs.close();
+      // An update that has just been shown is stored first.
+      updater.update().finally(blobs.close);
       markReady();
     },
   };

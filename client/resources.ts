@@ -70,8 +70,10 @@ export function createReader({ signal, network }: Context, stage: Stage, ready: 
       (view) => view.load(kind, name, options),
       (value) => {
         if (value === shown) return;
-        shown = value;
+        // A listener that throws has shown no value, and must not pass for sound when the next one is the same.
+        shown = watch;
         listener(value);
+        shown = value;
       },
     ).stop;
   };

@@ -16,8 +16,8 @@ interface Bound {
   /** Counts the changes that make an earlier `prepare` outdated. */
   version: number;
   lease?: Lease;
-  /** Its last `prepare` failed in a way that may pass. */
-  retry?: boolean;
+  /** What went wrong in its last `prepare`. */
+  problem?: FreshcoatError;
   /** Its last `apply` did not throw. */
   sound?: boolean;
   /** Callers that wait for the next result. */
@@ -66,6 +66,8 @@ export function createStage(
 ): Stage {
   const { emit, signal, network } = context;
   const bindings = new Set<Bound>();
+  /** These outlast `close`, for the record that is stored then. */
+  const essentials: Bound[] = [];
   const newLease = createPool();
   let scene: Scene | undefined;
 
@@ -97,7 +99,7 @@ export function createStage(
   function apply(bound: Bound, { lease, value, error, degraded }: Prepared): FreshcoatError | undefined {
     let problem = error ?? degraded;
     let broke: FreshcoatError | undefined;
-    bound.retry = problem?.retry;
+    bound.problem = problem;
     if (error) lease.end();
     else {
       const outgoing = bound.lease;
@@ -163,6 +165,7 @@ export function createStage(
           refresh(bound);
         });
       if (!signal.aborted) bindings.add(bound);
+      if (essential) essentials.push(bound);
       return {
         ready: again(),
         refresh: again,
@@ -198,8 +201,10 @@ export function createStage(
               ready.set(bound, prepared);
             }),
           );
-          for (const { error, degraded } of strict ? ready.values() : []) {
-            if (error && !CONTAINED.includes(error.code)) throw error;
+          for (const [bound, { error, degraded }] of strict ? ready : []) {
+            // A lasting fault that the binding has already is not this release's doing.
+            const known = !error?.retry && error?.code === bound.problem?.code;
+            if (error && !known && !CONTAINED.includes(error.code) && bindings.has(bound)) throw error;
             // Making do is for a page with nothing better. An update waits until it is whole.
             if (degraded?.retry && !first) throw degraded;
           }
@@ -231,7 +236,7 @@ export function createStage(
         throw error;
       };
       try {
-        await Promise.all([...bindings].map((bound) => bound.essential && bound.prepare(through, fail)));
+        await Promise.all(essentials.map((bound) => bound.prepare(through, fail)));
         return hashesOf(lease);
       } finally {
         lease.end();
@@ -240,12 +245,13 @@ export function createStage(
 
     retry() {
       for (const bound of bindings) {
-        if (bound.retry) refresh(bound);
-        bound.retry = false;
+        if (!bound.problem?.retry) continue;
+        bound.problem = undefined;
+        refresh(bound);
       }
     },
 
     hashes: (essentialOnly) =>
-      [...bindings].flatMap(({ lease, essential }) => (lease && (essential || !essentialOnly) ? hashesOf(lease) : [])),
+      [...(essentialOnly ? essentials : bindings)].flatMap(({ lease }) => (lease ? hashesOf(lease) : [])),
   };
 }

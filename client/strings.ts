@@ -11,6 +11,8 @@ export function createStrings({ root, preferences, emit }: Context, stage: Stage
   const listeners = createListeners<Translator>((error) => emit('error', error));
   let current = createTranslator([], 'en', []);
   let shown: string | undefined;
+  /** Calls are numbered, so that a slow one can't undo a later one that has succeeded. */
+  let calls = 0;
   let latestSet = 0;
 
   const binding = stage.bind(
@@ -46,9 +48,10 @@ export function createStrings({ root, preferences, emit }: Context, stage: Stage
     subscribe: (listener) => listeners.add(listener, current),
     async setLocale(locale) {
       if (!/^[a-z]{2,8}([-_]\w+)*$/i.test(locale)) throw new FreshcoatError('bad-options', `${locale} is not a locale`);
-      const turn = ++latestSet;
+      const turn = ++calls;
       await reader.read('strings', (view) => view.strings(ENTRY, locale));
-      if (turn !== latestSet) return;
+      if (turn < latestSet) return;
+      latestSet = turn;
       preferences.set('locale', locale);
       stage.recheck();
       await binding.refresh();

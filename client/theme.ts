@@ -39,6 +39,8 @@ export function createThemes(context: Context, stage: Stage, reader: Reader): Cl
     const listeners = createListeners<ThemeState>((error) => emit('error', error));
     let current: ThemeState | undefined;
     let shown: unknown[] = [];
+    /** Calls are numbered, so that a slow one can't undo a later one that has succeeded. */
+    let calls = 0;
     let latestSet = 0;
     let knownChoice: string | undefined;
     const readChoice = (): string => JSON.stringify(choices.get('theme'));
@@ -85,7 +87,7 @@ export function createThemes(context: Context, stage: Stage, reader: Reader): Cl
       },
       subscribe: (listener) => listeners.add(listener, current),
       async set(name, wanted = {}) {
-        const turn = ++latestSet;
+        const turn = ++calls;
         const { axes } = await reader.read(name, (view) => view.load('theme', name));
         const modes = { ...choices.get('theme')?.modes };
         for (const [axis, value] of Object.entries(wanted)) {
@@ -103,7 +105,8 @@ export function createThemes(context: Context, stage: Stage, reader: Reader): Cl
           }
           if (known) modes[axis] = value;
         }
-        if (turn !== latestSet) return;
+        if (turn < latestSet) return;
+        latestSet = turn;
         choices.set('theme', { name, modes });
         knownChoice = readChoice();
         stage.recheck();

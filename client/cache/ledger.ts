@@ -23,6 +23,7 @@ export interface Change {
 export interface Write {
   changes: Change[];
   maxBytes: number;
+  now: number;
   /** The pins of open tabs. */
   inUse(): string[];
   /** Makes this write one that only removes: at least this much, or with `Infinity` all that is not pinned. */
@@ -54,19 +55,22 @@ const readAll = (store: IDBObjectStore): Promise<Entry[]> => promisifyRequest(st
 
 const inOrder = <T extends Entry>(entries: T[]): T[] => entries.sort((a, b) => rank(a) - rank(b));
 
-async function readPins(store: IDBObjectStore, inUse: string[]): Promise<Set<string>> {
+async function readPins(store: IDBObjectStore, inUse: string[], now: number): Promise<Set<string>> {
   const records = await promisifyRequest(store.getAll(keysOf(RECORD)));
-  return new Set(inUse.concat(...records.map((record) => record?.pins)));
+  return new Set(inUse.concat(...records.map((record) => (record?.pinnedUntil < now ? [] : record?.pins))));
 }
 
 /** Every entry, the next to be evicted first. */
-export async function readEntries(store: IDBObjectStore, inUse: string[]): Promise<CacheEntry[]> {
-  const pins = await readPins(store, inUse);
+export async function readEntries(store: IDBObjectStore, inUse: string[], now: number): Promise<CacheEntry[]> {
+  const pins = await readPins(store, inUse, now);
   return inOrder((await readAll(store)).map((entry) => ({ ...entry, pinned: pins.has(entry.hash) })));
 }
 
 /** Applies a batch. The bytes are counted in the same transaction, so tabs can't pass the limit between them. */
-export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, freeBytes }: Write): Promise<Written> {
+export async function write(
+  store: IDBObjectStore,
+  { changes, maxBytes, now, inUse, freeBytes }: Write,
+): Promise<Written> {
   const hashes = changes.flatMap(({ entry, succeeds }) => [entry.hash, succeeds ?? []].flat());
   const [totals, ...found] = await Promise.all(
     [TOTALS, ...hashes.map((hash) => ENTRY + hash)].map((key) => promisifyRequest(store.get(key))),
@@ -99,7 +103,7 @@ export async function write(store: IDBObjectStore, { changes, maxBytes, inUse, f
     may = (entry: Entry): boolean => !pins?.has(entry.hash),
   ): Promise<void> => {
     if (!pins) {
-      pins = await readPins(store, inUse());
+      pins = await readPins(store, inUse(), now);
       for (const entry of await readAll(store)) entries.set(entry.hash, entry);
     }
     const candidates = inOrder([...entries.values()].filter(may));

@@ -26,7 +26,7 @@ export interface Storage extends Pick<Blobs, 'use' | 'read' | 'commit' | 'usage'
 
 /** The IndexedDB tier. Reads of one moment share a transaction, and so do all changes since the last write. */
 export function createStorage(options: BlobsOptions): Storage {
-  const { scope, signal, onEvent } = options;
+  const { scope, platform, signal, onEvent } = options;
   const { transact, within, stalled, close } = createDatabase(options.onError);
   const { use, inUse } = createTabs(options);
   const configured = options.maxBytes ?? DEFAULT_MAX_BYTES;
@@ -77,7 +77,7 @@ export function createStorage(options: BlobsOptions): Storage {
         for (const change of records) {
           store.put(change((await promisifyRequest(store.get(RECORD + scope))) as never), RECORD + scope);
         }
-        return write(store, { changes, maxBytes, inUse, freeBytes });
+        return write(store, { changes, maxBytes, now: platform.now(), inUse, freeBytes });
       },
       // In a transaction of its own: browsers count what one adds before what it removes.
       async () =>
@@ -115,7 +115,7 @@ export function createStorage(options: BlobsOptions): Storage {
   const pending = (): Change[] => [...writing.values(), ...queue.values()];
 
   async function list(): Promise<CacheEntry[]> {
-    const entries = flush().then(() => transact('readonly', (store) => readEntries(store, inUse())));
+    const entries = flush().then(() => transact('readonly', (store) => readEntries(store, inUse(), platform.now())));
     return (await within(entries, PATIENCE_MS)) ?? [];
   }
 

@@ -74,7 +74,10 @@ export async function activate(
   allowed: boolean,
 ): Promise<UpdateResult> {
   const { context, stage, state, reports } = parts;
-  const { now } = context.platform;
+  const {
+    preferences,
+    platform: { now },
+  } = context;
   const { good } = state;
   const { id } = offer;
   const startedAt = now();
@@ -117,10 +120,18 @@ export async function activate(
     async (begin) => (await show(parts, next, { superseded, begin })) ?? checkHealth(context, describe(next)),
   );
   if (error) {
+    // An app that has closed its client may have taken down what the check looks for.
+    if (context.signal.aborted) throw error;
     condemn(parts, offer, error);
     if (good) await show(parts, good, { superseded: new Set(state.incoming), rollback: error });
     return { outcome: 'rolled-back', error, retry: false };
   }
+  // A page with nothing else to show retries a release that failed, and this time it has passed.
+  if (!good)
+    preferences.set(
+      'bad',
+      preferences.get('bad')?.filter((hash) => hash !== offer.hash),
+    );
   state.good = next;
   reports.add({ type: 'success', release: id, durationMs: now() - startedAt, downloadMs, bytes, cacheHits });
   return { outcome: 'applied' };

@@ -1,18 +1,20 @@
 import type { Offer } from '../../shared/head.ts';
-import { chooseOffer } from '../../shared/offers.ts';
+import { chooseOffer, type Device } from '../../shared/offers.ts';
 import type { Context } from '../context.ts';
 import { supportsFeature } from './features.ts';
 import { clientId } from './reports.ts';
 
 export const isOlder = (a: Offer, b: Offer): boolean => +a.id.slice(1) < +b.id.slice(1);
 
+export const deviceOf = ({ options }: Context): Device => ({
+  appVersion: options.appVersion,
+  memoryGb: (globalThis.navigator as { deviceMemory?: number } | undefined)?.deviceMemory,
+  supports: supportsFeature,
+});
+
 /** The offer that this page should show, leaving out releases that failed here. With none, it stays where it is. */
 export function chooseRelease(context: Context, offers: Offer[], shown?: Offer): ReturnType<typeof chooseOffer> {
-  const device = {
-    appVersion: context.options.appVersion,
-    memoryGb: (globalThis.navigator as { deviceMemory?: number } | undefined)?.deviceMemory,
-    supports: supportsFeature,
-  };
+  const device = deviceOf(context);
   const id = clientId(context);
   const bad = context.preferences.get('bad') ?? [];
   const { offer: first, skipped } = chooseOffer(offers, device, id);

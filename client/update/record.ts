@@ -1,10 +1,16 @@
 import type { Envelope, Head, Offer } from '../../shared/head.ts';
+import { unmetRequirement } from '../../shared/offers.ts';
 import { type TrustMemory, verifyHead } from '../../shared/trust.ts';
 import type { Catalog } from '../catalog.ts';
 import type { Context } from '../context.ts';
 import { needsOfPatterns } from '../selection.ts';
 import type { Stage } from '../stage.ts';
 import { keptPatterns } from './changes.ts';
+import { deviceOf } from './choice.ts';
+
+const DAY_MS = 24 * 3600_000;
+/** How long an app or channel that is no longer opened keeps its room in the cache. */
+const PINNED_DAYS = 30;
 
 /** A head that passed the verifier. */
 export interface Verified {
@@ -39,10 +45,12 @@ export interface StoredRecord {
   /** The newest head accepted, and all that has been learned up to it. */
   envelope: Envelope;
   memory: TrustMemory;
-  /** The last release that passed its trial. */
-  active?: { envelope: Envelope; hash: string };
+  /** The last release that passed its trial, and the newest head under which a page chose it. */
+  active?: { envelope: Envelope; sequence: number; hash: string };
   staged?: string;
   pins: string[];
+  /** A whole day, so that most starts have nothing new to write. */
+  pinnedUntil: number;
 }
 
 export const verify = async (
@@ -76,13 +84,22 @@ export async function saveRecord(context: Context, stage: Stage, state: UpdateSt
     format: 1,
     envelope: latest.envelope,
     memory: latest.memory,
-    active: good && { envelope: good.by.envelope, hash: good.offer.hash },
+    active: good && { envelope: good.by.envelope, sequence: good.by.head.sequence, hash: good.offer.hash },
     staged,
     pins: [good?.catalog.hashes ?? [], stage.hashes(true), kept.map(({ hash }) => hash), staged ? incoming : []].flat(),
+    pinnedUntil: (Math.ceil(context.platform.now() / DAY_MS) + PINNED_DAYS) * DAY_MS,
   };
-  await blobs.commit<StoredRecord>((stored) =>
-    stored?.memory && isAhead(stored.memory, latest.memory) ? stored : record,
-  );
+  await blobs.commit<StoredRecord>((stored) => {
+    if (stored?.memory && isAhead(stored.memory, latest.memory)) return stored;
+    // A tab that is held back, or whose download failed, must not take the next start back with it.
+    const active = stored?.active;
+    return active &&
+      stored.memory.keyId === latest.memory.keyId &&
+      active.sequence > (record.active?.sequence ?? 0) &&
+      !context.preferences.get('bad')?.includes(active.hash)
+      ? { ...record, active, pins: [...new Set(stored.pins.concat(record.pins))] }
+      : record;
+  });
 }
 
 /** The stored record with both of its heads verified again, or nothing when the page must start as on a first visit. */
@@ -98,7 +115,9 @@ export async function readRecord(
     active && active.envelope.head !== envelope.head
       ? await verify(context, active.envelope).catch(() => undefined)
       : latest;
-  return (
-    latest && { latest, by: by ?? latest, offer: by?.head.releases.find(({ hash }) => hash === active?.hash), staged }
+  // The app may be another version by now.
+  const offer = by?.head.releases.find(
+    ({ hash, requires }) => hash === active?.hash && !unmetRequirement(requires, deviceOf(context)),
   );
+  return latest && { latest, by: by ?? latest, offer, staged };
 }

@@ -50,7 +50,7 @@ export function createTransport(context: Context, updater: Updater, onContact: (
       });
       if (response.status === 404) throw new FreshcoatError('no-release', `Nothing is published to ${context.scope}`);
       if (!response.ok) throw new Error(`The head route answered ${response.status}`);
-      envelope = await response.json();
+      envelope = { ...(await response.json()) };
     } catch (thrown) {
       const error = asError(thrown, platform.connection().online ? 'network' : 'offline');
       if (connection !== 'live') setConnection(error.code === 'no-release' ? 'polling' : 'offline');

@@ -39,9 +39,9 @@ export function attempt<T>(
   { id, hash }: Stored['attempt'],
   work: (begin: () => void) => Promise<T>,
 ): Promise<T> {
-  const { preferences, platform } = context;
+  const { preferences, platform, signal } = context;
   let beganAt = 0;
-  const onLeave = (): unknown => platform.now() - beganAt < GRACE_MS && preferences.set('attempt');
+  const onLeave = (): unknown => (signal.aborted || platform.now() - beganAt < GRACE_MS) && preferences.set('attempt');
   return locked(context, async () => {
     try {
       return await work(() => {

@@ -2,7 +2,7 @@ import { asError, FreshcoatError } from '../../shared/errors.ts';
 import type { Envelope, Offer } from '../../shared/head.ts';
 import { openCatalog } from '../catalog.ts';
 import type { PendingUpdate, UpdateResult } from '../types.ts';
-import { activate, condemn, pinInUse, show, type UpdateParts } from './activation.ts';
+import { activate, condemn, describe, pinInUse, show, type UpdateParts } from './activation.ts';
 import { backoffMs } from './backoff.ts';
 import { chooseRelease } from './choice.ts';
 import { askVisitor } from './permission.ts';
@@ -19,8 +19,8 @@ export interface Updater {
    * the head was asked for: an answer that a newer one overtook is no replay.
    */
   receive(envelope: Omit<Envelope, 'keys'> & Partial<Envelope>, known?: number): Promise<UpdateResult>;
-  /** Applies the release that the policy holds back. */
-  apply(): Promise<UpdateResult>;
+  /** Follows the newest head and stores the result. `allow` lets that release, or any with `true`, past the policy. */
+  update(allow?: string | true): Promise<UpdateResult>;
   /** Forgets the visitor's answers, and asks again about a release that waits for one. */
   resetConsent(): void;
 }
@@ -42,6 +42,7 @@ export function createUpdater(parts: UpdateParts): Updater {
   let updates: Promise<unknown> = heads;
 
   const sequence = (): number => state.latest?.head.sequence ?? 0;
+  const save = (): Promise<void> => saveRecord(context, stage, state);
 
   function announce({ id, hash }: Offer, pending: PendingUpdate): void {
     if (pending.reason === 'not-allowed') {
@@ -56,7 +57,7 @@ export function createUpdater(parts: UpdateParts): Updater {
     }
   }
 
-  async function followLatest(): Promise<UpdateResult> {
+  async function followLatest(allow?: string | true): Promise<UpdateResult> {
     const { latest, good, shown } = state;
     if (!latest || signal.aborted) return { outcome: 'current' };
     if (hopeless?.sequence === sequence()) return hopeless.result;
@@ -65,8 +66,12 @@ export function createUpdater(parts: UpdateParts): Updater {
     for (const { id, reason } of skipped) reports.once({ type: 'skip', release: id, reason });
     state.staged = undefined;
     if (!offer) return { outcome: 'current' };
+    allowed = allow === true ? offer.hash : (allow ?? allowed);
     if (offer.hash === good?.offer.hash) {
+      const previous = good.offer.id;
       Object.assign(good, { by: latest, offer });
+      // The same content, published again.
+      if (shown && previous !== offer.id) emit('update', { ...describe(good), previous });
       return { outcome: 'current' };
     }
 
@@ -90,49 +95,56 @@ export function createUpdater(parts: UpdateParts): Updater {
     }
   }
 
-  /** `allow` lets that release past the policy. */
-  function update(allow?: string): Promise<UpdateResult> {
-    const updating = updates.then(async () => {
-      allowed = allow ?? allowed;
-      clearTimeout(retry);
-      const result = await followLatest();
-      context.setStatus({ pending: result.outcome === 'held' ? result.pending : undefined });
-      if (!state.staged) state.incoming = [];
-      pinInUse(parts);
-      return result;
-    });
+  async function step(allow?: string | true): Promise<UpdateResult> {
+    clearTimeout(retry);
+    const result = await followLatest(allow);
+    context.setStatus({ pending: result.outcome === 'held' ? result.pending : undefined });
+    if (!state.staged) state.incoming = [];
+    pinInUse(parts);
+    return result;
+  }
+
+  function update(allow?: string | true): Promise<UpdateResult> {
+    const updating = updates.then(() => step(allow));
     updates = updating.catch(() => {});
     // The next update does not wait for storage.
-    return updating.finally(() => saveRecord(context, stage, state));
+    return updating.finally(save);
+  }
+
+  async function restore(onFound: () => void): Promise<void> {
+    const [{ latest, by, offer, staged } = {}, unfinished] = await Promise.all([
+      readRecord(context),
+      unfinishedAttempt(context),
+    ]);
+    state.latest = latest;
+    if (unfinished) {
+      context.preferences.set('attempt');
+      condemn(parts, unfinished, new FreshcoatError('start-unfinished', `${unfinished.id} never finished starting`));
+    }
+    if (!by || !offer) return;
+    onFound();
+    const catalog = await openCatalog(context.blobs, offer).catch(() => undefined);
+    state.good = catalog && { by, offer, catalog };
+    if (staged) await step(staged).then(save);
+    if (state.good && !state.shown) await show(parts, state.good);
   }
 
   signal.addEventListener('abort', () => clearTimeout(retry));
 
   return {
     sequence,
-    apply: () => update(held),
+    update,
     resetConsent() {
       context.preferences.set('consent');
       held = undefined;
       if (state.shown) update();
     },
 
-    async restore(onFound) {
-      const [{ latest, by, offer, staged } = {}, unfinished] = await Promise.all([
-        readRecord(context),
-        unfinishedAttempt(context),
-      ]);
-      state.latest = latest;
-      if (unfinished) {
-        context.preferences.set('attempt');
-        condemn(parts, unfinished, new FreshcoatError('start-unfinished', `${unfinished.id} never finished starting`));
-      }
-      if (!by || !offer) return;
-      onFound();
-      const catalog = await openCatalog(context.blobs, offer).catch(() => undefined);
-      state.good = catalog && { by, offer, catalog };
-      if (staged) await update(staged);
-      if (state.good && !state.shown) await show(parts, state.good);
+    restore(onFound) {
+      const restoring = restore(onFound);
+      // `ready` may come before this ends, and a head followed meanwhile would be shown before the stored release.
+      heads = updates = restoring.catch(() => {});
+      return restoring;
     },
 
     async receive({ keys, ...rest }, known) {

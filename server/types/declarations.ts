@@ -73,7 +73,8 @@ export async function declarationsOf({ release, blob }: CompiledRelease): Promis
     for (const [owner, { indexes }] of Object.entries(release.packages)) {
       const index = indexes[kind];
       const resources = index ? (await read<Index>(index)).resources : {};
-      let listed = Object.keys(resources);
+      // The graphs of startup tasks travel as modules, and are not for the app to load.
+      let listed = Object.keys(resources).filter((name) => kind !== 'module' || !name.startsWith('_startup/'));
       if (kind === 'string') {
         const tables = await Promise.all(
           Object.values(resources)

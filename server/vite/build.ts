@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Logger } from 'vite';
 import { FreshcoatError } from '../../shared/errors.ts';
 import type { BlobRef } from '../../shared/release.ts';
-import { blobPath, channelPath, DEFAULT_APP } from '../../shared/routes.ts';
+import { blobPath, channelPath, DEFAULT_APP, DEFAULT_CHANNEL } from '../../shared/routes.ts';
 import { remoteRegistry } from '../cli/registry.ts';
 import { Compiler } from '../compile/compiler.ts';
 import { statOf } from '../compile/source-tree.ts';
@@ -22,6 +22,18 @@ export interface Built {
   config: PageConfig;
   /** In a self-contained build, what the app's own host serves in the server's place, by route. */
   files?: Map<string, Uint8Array | string>;
+}
+
+/** A `url` alone will do when the build has nothing to read from the server. */
+const serverOf = ({ server, embed, url }: Settings): string | undefined => server ?? (embed ? undefined : url);
+
+/** The app and the channel of a build's pages. */
+export async function followedBy(settings: Settings): Promise<Pick<PageConfig, 'app' | 'channel'>> {
+  const { dir, app, channel } = settings;
+  const named = async (): Promise<string> => (statOf(dir)?.isDirectory() ? new Compiler(dir).app() : DEFAULT_APP);
+  return serverOf(settings)
+    ? { app: app ?? (await named()), channel }
+    : { app: await named(), channel: DEFAULT_CHANNEL };
 }
 
 /** Adds the embedded release to a config, and says what that is. */
@@ -43,13 +55,13 @@ async function embedInto(config: PageConfig, server: string, { embed }: Settings
 }
 
 async function followServer(server: string, settings: Settings, logger: Logger): Promise<Built> {
-  const { dir, trust, channel, url = server } = settings;
+  const { trust, url = server } = settings;
   if (!trust.some((key) => key.startsWith('root:'))) {
     throw new Error(
       `Pages need the root key of ${server}, and a build takes no key from the network. Run "npx freshcoat keys" against that server, and commit its trust as FRESHCOAT_TRUST in .env.production or as freshcoat({ trust }).`,
     );
   }
-  const app = settings.app ?? (statOf(dir)?.isDirectory() ? await new Compiler(dir).app() : DEFAULT_APP);
+  const { app, channel } = await followedBy(settings);
   const config: PageConfig = { url, trust, app, channel };
   try {
     logger.info(say(`Pages follow ${app}/${channel} at ${url}. ${await embedInto(config, server, settings, logger)}`));
@@ -82,14 +94,13 @@ async function packSource(settings: Settings, logger: Logger): Promise<Built> {
     },
   });
   try {
-    const { server, app } = await dev;
+    const { server } = await dev;
     if (!release) throw new Error(`The Freshcoat source folder has errors:\n${problems.join('\n')}`);
     if (problems.length) logger.warn(say(problems.join('\n')));
     const config: PageConfig = {
       url: '/',
       trust: server.trust,
-      app: await app(),
-      channel: 'production',
+      ...(await followedBy(settings)),
       push: false,
       reports: false,
       pollMs: DAY_MS,
@@ -113,7 +124,7 @@ async function packSource(settings: Settings, logger: Logger): Promise<Built> {
 
 /** Decides what a production build follows, and gathers what it ships with. */
 export function prepareBuild(settings: Settings, logger: Logger): Promise<Built> {
-  const server = settings.server ?? (settings.embed ? undefined : settings.url);
+  const server = serverOf(settings);
   if (server) return followServer(server, settings, logger);
   if (settings.trust.length || settings.url) {
     throw new Error('Freshcoat has a trust or a url but no server. Set FRESHCOAT_SERVER or freshcoat({ server }).');

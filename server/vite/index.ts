@@ -1,7 +1,7 @@
 import { type Plugin, type ResolvedConfig, type Rolldown, resolveConfig, type ViteDevServer } from 'vite';
-import { channelPath, DEFAULT_CHANNEL } from '../../shared/routes.ts';
+import { channelPath } from '../../shared/routes.ts';
 import { DATA_FOLDER } from '../data-folder.ts';
-import { bootAsset, bootTag, builtUrl } from './boot.ts';
+import { bootPlugin } from './boot.ts';
 import type { Built } from './build.ts';
 import type { InsideVite } from './dev.ts';
 import { type FreshcoatPluginOptions, readSettings } from './options.ts';
@@ -28,7 +28,7 @@ function emitRelease(context: Rolldown.PluginContext, { config, files = new Map(
   let urlCode: string | undefined;
   for (const [route, source] of files) {
     const reference = context.emitFile({ type: 'asset', fileName: STATIC_FOLDER + route, source });
-    if (route === head) urlCode = `import.meta.ROLLDOWN_FILE_URL_${reference}.split(${JSON.stringify(head)})[0]`;
+    if (route === head) urlCode = `import.meta.ROLLUP_FILE_URL_${reference}.split(${JSON.stringify(head)})[0]`;
   }
   return urlCode;
 }
@@ -40,20 +40,19 @@ function emitRelease(context: Rolldown.PluginContext, { config, files = new Map(
  * @example
  * export default defineConfig({ plugins: [react(), freshcoat()] });
  */
-export function freshcoat(options: FreshcoatPluginOptions = {}): Plugin {
+export function freshcoat(options: FreshcoatPluginOptions = {}): Plugin[] {
   /** On a restart Vite starts the new server before it closes the old, and both may use this very plugin object. */
   const running = new WeakMap<ResolvedConfig, InsideVite>();
-  let resolved: ResolvedConfig;
   let building: Promise<Built> | undefined;
 
-  function built(): Promise<Built> {
+  function built(config: ResolvedConfig): Promise<Built> {
     building ??= import('./build.ts').then(({ prepareBuild }) =>
-      prepareBuild(readSettings(options, resolved), resolved.logger),
+      prepareBuild(readSettings(options, config), config.logger),
     );
     return building;
   }
 
-  return {
+  const main: Plugin = {
     name: 'freshcoat',
     // The client's build and the server's must embed the same release.
     sharedDuringBuild: true,
@@ -75,10 +74,6 @@ export function freshcoat(options: FreshcoatPluginOptions = {}): Plugin {
       };
     },
 
-    configResolved(config) {
-      resolved = config;
-    },
-
     async configureServer(vite) {
       const { startInsideVite } = await import('./dev.ts');
       const settings = readSettings(options, vite.config);
@@ -86,7 +81,7 @@ export function freshcoat(options: FreshcoatPluginOptions = {}): Plugin {
     },
 
     async buildStart() {
-      if (this.environment.mode === 'build') await built();
+      if (this.environment.mode === 'build') await built(this.environment.getTopLevelConfig());
     },
 
     resolveId: {
@@ -101,20 +96,9 @@ export function freshcoat(options: FreshcoatPluginOptions = {}): Plugin {
         if (id === APP) return APP_MODULES[consumer];
         const dev = running.get(this.environment.getTopLevelConfig());
         if (dev) return configModule(await dev.pageConfig());
-        const result = await built();
+        const result = await built(this.environment.getTopLevelConfig());
         return configModule(result.config, consumer === 'client' ? emitRelease(this, result) : undefined);
       },
-    },
-
-    async transformIndexHtml(_, { path, server }) {
-      const dev = server && running.get(server.config);
-      if (dev) return [bootTag(`${dev.basePath}/boot.js`, { app: await dev.app(), channel: DEFAULT_CHANNEL })];
-      return [bootTag(builtUrl(resolved, bootAsset(resolved).fileName, path), (await built()).config)];
-    },
-
-    generateBundle() {
-      const { consumer, build } = this.environment.config;
-      if (consumer === 'client' && !build.lib) this.emitFile({ type: 'asset', ...bootAsset(resolved) });
     },
 
     watchChange() {
@@ -128,6 +112,7 @@ export function freshcoat(options: FreshcoatPluginOptions = {}): Plugin {
       await dev?.close();
     },
   };
+  return [main, bootPlugin(options, running)];
 }
 
 export default freshcoat;

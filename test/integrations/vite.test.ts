@@ -1,14 +1,16 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { createServer as createHttpServer } from 'node:http';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import sharp from 'sharp';
-import { build, createServer, preview } from 'vite';
+import { build, createBuilder, createServer, preview } from 'vite';
 import { expect, onTestFinished, test } from 'vitest';
 import freshcoat from '../../server/vite/index.ts';
+import { freshcoat as command } from '../cli/support.ts';
 import { newVisitor, serveSite, variableOf } from '../support/browser.ts';
 import { writeFiles } from '../support/folders.ts';
 import { startServer } from '../support/server.ts';
+import { followManual } from './manual.ts';
 import { newProject, recordingLogger, square, theme } from './project.ts';
 
 const SOURCE = {
@@ -57,6 +59,34 @@ const titleOf = (page) => () => page.textContent('h1');
 const primaryOf = (page) => () => variableOf(page, '--color-primary').catch(() => 'navigating');
 const widthOf = (page, name) => page.evaluate(async (name) => (await fc.load('image', name)).width, name);
 
+test("the manual's first section gives a React app a live theme in at most ten lines", async () => {
+  const root = await newProject({
+    'index.html': '<!doctype html><div id="root"></div><script type="module" src="/src/main.tsx"></script>',
+    // Vite compiles JSX itself; React's plugin only adds fast refresh.
+    'vite.config.ts': "const react = () => ({ name: 'react' })\nexport default {\n  plugins: [react()],\n}\n",
+    'src/index.css': '',
+    'src/main.tsx': `import { StrictMode } from 'react'
+import { createRoot } from 'react-dom/client'
+import './index.css'
+const App = () => <h1>Get started</h1>
+createRoot(document.getElementById('root')!).render(
+  <StrictMode>
+    <App />
+  </StrictMode>,
+)`,
+  });
+  await command('init', join(root, 'freshcoat'));
+  expect(followManual(root)).toBeLessThanOrEqual(10);
+  const vite = await (await startVite({ root, logLevel: 'silent' })).listen();
+  const page = await visit(vite.resolvedUrls.local[0]);
+  const color = () => page.locator('h1').evaluate((heading) => getComputedStyle(heading).color);
+  expect(await color()).toBe('rgb(10, 89, 247)');
+  await page.evaluate('window.samePage = true');
+  await writeFiles(root, { 'freshcoat/themes/harbor.json': theme('#010203') });
+  await expect.poll(color).toBe('rgb(1, 2, 3)');
+  expect(await page.evaluate('samePage')).toBe(true);
+});
+
 test('vite dev pushes each save beside its own HMR, reports errors, keeps types fresh and survives a restart', async () => {
   const root = await newProject({ ...APP, ...IN_APP, 'tsconfig.json': {}, '.env': 'SECRET=1' });
   const config = inline(root, {}, { base: '/shop/' });
@@ -86,19 +116,20 @@ test('vite dev pushes each save beside its own HMR, reports errors, keeps types 
   const headers = { authorization: `Bearer ${decodeURIComponent(token)}` };
   expect((await fetch(`${url}@freshcoat/v1/caller`, { headers })).status).toBe(200);
 
-  const secrets = readdirSync(join(root, 'freshcoat/.freshcoat'), { withFileTypes: true }).filter((one) =>
-    one.isFile(),
-  );
-  expect(secrets.length).toBeGreaterThan(1);
-  for (const path of ['.env', ...secrets.map(({ name }) => `freshcoat/.freshcoat/${name}`)]) {
+  const data = join(root, 'freshcoat/.freshcoat');
+  const secrets = readdirSync(data, { recursive: true }).filter((name) => statSync(join(data, name)).isFile());
+  expect(secrets).toContain(join('keys', 'admin.token'));
+  for (const path of ['.env', ...secrets.map((name) => `freshcoat/.freshcoat/${name}`)]) {
     expect([path, (await fetch(url + path)).status]).toEqual([path, 403]);
   }
 
+  // Vite reloads open pages at a time of its own after a restart, so a new one is read.
+  await page.close();
   await vite.restart();
   await writeFiles(root, { 'freshcoat/themes/harbor.json': theme('#333333') });
-  await page.goto(vite.resolvedUrls.local[0]);
-  await expect.poll(primaryOf(page)).toBe('#333333');
-  await expect.poll(() => page.evaluate('fc.status.connection')).toBe('live');
+  const later = await visit(vite.resolvedUrls.local[0]);
+  await expect.poll(primaryOf(later)).toBe('#333333');
+  await expect.poll(() => later.evaluate('fc.status.connection')).toBe('live');
 });
 
 test("in middleware mode the app's own server carries the socket, and rendering on a server follows each save", async () => {
@@ -188,11 +219,25 @@ test.each(['./', '/deep/er/'])(
   },
 );
 
-test('an SSR build holds the embedded release, and none of the files for browsers', async () => {
-  const root = await newProject({ ...APP, ...IN_APP });
-  const { output } = await build(inline(root, {}, { build: { ssr: 'src/server.js' } }));
-  expect(output.map(({ fileName }) => fileName)).toEqual(['server.js']);
-  expect((await import(pathToFileURL(join(root, 'dist/server.js')).href)).title).toBe('Welcome');
+test("one build for browsers and servers gives both the same release, and the server none of the browser's files", async () => {
+  const root = await newProject({
+    ...APP,
+    ...IN_APP,
+    'src/server.js': `${APP['src/server.js']} export { config } from 'freshcoat/config';`,
+    'vite.config.js': `import freshcoat from 'freshcoat/vite';
+      export default {
+        plugins: [freshcoat()],
+        builder: {},
+        environments: { ssr: { build: { outDir: 'ssr', rolldownOptions: { input: 'src/server.js' } } } },
+      };`,
+  });
+  await (await createBuilder({ root, logLevel: 'silent' })).buildApp();
+  expect(readdirSync(join(root, 'ssr'))).toEqual(['server.js']);
+  const { title, config } = await import(pathToFileURL(join(root, 'ssr/server.js')).href);
+  expect(title).toBe('Welcome');
+  const read = (path) => readFileSync(join(root, 'dist', path), 'utf8');
+  expect(JSON.parse(read('freshcoat/v1/apps/shop/channels/production/head.json'))).toEqual(config.embedded.envelope);
+  expect(read(/src="([^"]+)" data-app="shop"/.exec(read('index.html'))[1])).toContain('freshcoat:1:');
 });
 
 test('a wrong set-up stops with its cause and what to do', async () => {

@@ -1,4 +1,4 @@
-import type { BlobRef } from './release.ts';
+import { type BlobRef, own } from './release.ts';
 import type { Modes, Theme } from './theme.ts';
 
 /** `theme` is `@PACKAGE/NAME` for another package's. `modes` names the axes that must match: none, for all modes. */
@@ -100,6 +100,14 @@ export function describeTarget(target: Target): string {
 
 export const matchesModes = (wanted: Modes, modes: Modes): boolean =>
   Object.entries(wanted).every(([axis, value]) => modes[axis] === value);
+
+/** A variable under a value for every axis, with its aliases unresolved. */
+export function declaredValue(theme: Theme, variable: string, modes: Modes): string | undefined {
+  const layer = theme.layers.findLast(
+    ({ when, variables }) => Object.hasOwn(variables, variable) && matchesModes(when, modes),
+  );
+  return own((layer ?? theme).variables, variable) ?? undefined;
+}
 
 /** The order in which theme overrides are laid: the one that names more axes comes later, and so wins. */
 export const byPrecedence = (a: ThemeTarget, b: ThemeTarget): number =>

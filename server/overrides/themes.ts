@@ -1,4 +1,4 @@
-import { matchesModes, overrideTheme, targetId, type Verdict } from '../../shared/overrides.ts';
+import { declaredValue, matchesModes, overrideTheme, targetId, type Verdict } from '../../shared/overrides.ts';
 import { own, type Variant } from '../../shared/release.ts';
 import { resolveModes, type Theme } from '../../shared/theme.ts';
 import { didYouMean } from '../compile/suggest.ts';
@@ -9,13 +9,6 @@ import { addressesIn } from '../compile/theme/value.ts';
 import { dormant, groupBy, type LaidResource, makeBlob, type ReadJson, type ThemeOverride } from './override.ts';
 
 const aliasesIn = (value: string): string[] => Array.from(value.matchAll(ALIAS), ([, name]) => name as string);
-
-/** The variable's value in the source under these modes, other axes at their defaults. */
-export function declaredValue(theme: Theme, variable: string, modes: ThemeOverride['modes']): string | undefined {
-  const chosen = resolveModes(theme, modes);
-  const layer = theme.layers.findLast(({ when, variables }) => variable in variables && matchesModes(when, chosen));
-  return own((layer ?? theme).variables, variable) ?? undefined;
-}
 
 /** Returns a function that says why an override has no place in this theme, if it has none. */
 function misfitFinder(theme: Theme, uses: string[]): (override: ThemeOverride) => string | undefined {
@@ -72,7 +65,7 @@ function layVariant(
   const wanted: ThemeOverride[] = [];
   for (const override of overrides) {
     const note = misfit(override);
-    const source = declaredValue(theme, override.variable, override.modes);
+    const source = declaredValue(theme, override.variable, resolveModes(theme, override.modes));
     // One that repeats the source may still be there to undo a broader override.
     const state = byVariable.get(override.variable)?.every(everywhere) ? 'redundant' : 'active';
     verdicts.set(targetId(override), note ? dormant(note) : { state, source });

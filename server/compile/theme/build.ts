@@ -1,8 +1,9 @@
+import { AA_RATIO, conventionalPairs, formatRatio, pageColor } from '../../../shared/contrast.ts';
 import type { Theme, Variables } from '../../../shared/theme.ts';
 import { SourceError } from '../diagnostics.ts';
 import type { Draft, KindContext, SourceFile } from '../kind.ts';
 import { expandAliases, type Problem } from './aliases.ts';
-import { AA_RATIO, contrastRatio, conventionalPairs } from './contrast.ts';
+import { contrastRatio } from './contrast.ts';
 import { addCombination, combinations, describeModes, sizeProblem } from './layers.ts';
 import { createBundle } from './resources.ts';
 import type { Declarations, ThemeSource } from './source.ts';
@@ -17,7 +18,7 @@ function contrastChecker({ config, report }: KindContext, file: string): Contras
     (pair) => pair.map((name) => `--${name.replace(/^--/, '')}`) as [string, string],
   );
   return async (variables, declarations, modes) => {
-    const page = variables['--color-background'] ?? variables['--background'];
+    const page = pageColor(variables);
     for (const pair of [...declared, ...conventionalPairs(variables)]) {
       const [text, background] = pair.map((name) => variables[name]);
       const key = [...pair, text, background].join('\0');
@@ -27,8 +28,7 @@ function contrastChecker({ config, report }: KindContext, file: string): Contras
       const at = declarations.get(pair[0])?.at ?? (() => ({ file }));
       const name = `${pair.join(' on ')}${modes}`;
       if (ratio && ratio < AA_RATIO) {
-        const shown = (Math.floor(ratio * 100) / 100).toFixed(2);
-        report.warning(at(), `${name} has a contrast of ${shown}:1, below the ${AA_RATIO}:1 of WCAG AA.`);
+        report.warning(at(), `${name} has a contrast of ${formatRatio(ratio)}, below the ${AA_RATIO}:1 of WCAG AA.`);
       } else if (!ratio && declared.includes(pair)) {
         report.warning(at(), `The contrast of ${name} cannot be measured: both must be colours of the theme.`);
       }

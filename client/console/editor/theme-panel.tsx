@@ -1,0 +1,121 @@
+import type { VNode } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import { AA_RATIO } from '../../../shared/contrast.ts';
+import type { Release } from '../../../shared/release.ts';
+import type { Modes, Theme } from '../../../shared/theme.ts';
+import { listResources, readJson } from '../contents.ts';
+import { capitalised, counted } from '../format.ts';
+import { setParams } from '../route.ts';
+import { may, useSession } from '../session.ts';
+import { Search, Segments, Select } from '../ui/controls.tsx';
+import { Empty } from '../ui/states.tsx';
+import { Virtual } from '../ui/virtual.tsx';
+import { showsColor } from './color.ts';
+import type { Editing } from './editing.ts';
+import { searcher } from './row.tsx';
+import { THEME_ROW_HEIGHT, ThemeRow } from './theme-row.tsx';
+import { type Scope, type ThemeView, viewTheme } from './theme-view.ts';
+
+export interface Themes {
+  names: string[];
+  /** Absent when the release has no theme. */
+  chosen?: { name: string; source: Theme };
+}
+
+export async function readThemes(release: Release, wanted?: string): Promise<Themes> {
+  const all = await listResources(release, ['theme']);
+  const theme =
+    [wanted, release.defaultTheme].map((name) => all.find((one) => one.name === name)).find(Boolean) ?? all[0];
+  const variant = theme?.variants.find(({ when }) => !when) ?? theme?.variants[0];
+  return {
+    names: all.map(({ name }) => name),
+    chosen: theme && variant && { name: theme.name, source: await readJson(variant.hash) },
+  };
+}
+
+const SCOPES = [
+  { value: 'source', label: 'As the source varies' },
+  { value: 'mode', label: 'In this mode only' },
+  { value: 'all', label: 'In all modes' },
+];
+
+const FILTERS: Record<string, [label: string, (view: ThemeView, variable: string) => unknown]> = {
+  all: ['All', () => true],
+  colors: ['Colours', (view, variable) => showsColor(view.resolved[variable] ?? '')],
+  contrast: ['Below AA', (view, variable) => (view.contrast(variable)?.ratio ?? AA_RATIO) < AA_RATIO],
+  changed: ['Changed', (view, variable) => view.deciding(variable)],
+};
+
+interface ThemePanelProps {
+  editing: Editing;
+  names: string[];
+  name: string;
+  source: Theme;
+  modes: Modes;
+}
+
+export function ThemePanel({ editing, names, name, source, modes }: ThemePanelProps): VNode {
+  const { caller } = useSession();
+  const [search, setSearch] = useState('');
+  const [filter, setFilter] = useState('all');
+  const [scope, setScope] = useState<Scope>('source');
+  const modesKey = JSON.stringify(modes);
+  const view = useMemo(
+    () => viewTheme(editing, name, source, modes, scope),
+    [editing.edits, editing.standing, source, modesKey, scope],
+  );
+  // The draft is no input here: a row must not leave the list while someone types in it.
+  const shown = useMemo(() => {
+    const found = searcher(search);
+    const passes = FILTERS[filter]?.[1];
+    const declared = new Set([source, ...source.layers].flatMap(({ variables }) => Object.keys(variables)));
+    return [...declared].filter((one) => one in view.resolved && found(one, view.resolved[one]) && passes?.(view, one));
+  }, [source, modesKey, search, filter, editing.standing]);
+
+  return (
+    <>
+      <div class="toolbar">
+        <Select label="Theme" value={name} options={names} onChange={(theme) => setParams({ theme })} />
+        {Object.entries(source.axes).map(([axis, { values }]) => {
+          const Choice = values.length < 4 && values.join('').length < 20 ? Segments : Select;
+          return (
+            <Choice
+              key={axis}
+              label={capitalised(axis)}
+              value={modes[axis] ?? ''}
+              options={values.map((value) => ({ value, label: capitalised(value) }))}
+              onChange={(value) => setParams({ [`mode.${axis}`]: value })}
+            />
+          );
+        })}
+        {view.hasModes && (
+          <Select label="Edits apply" value={scope} options={SCOPES} onChange={(next) => setScope(next as Scope)} />
+        )}
+      </div>
+      <div class="toolbar">
+        <Search label="Search variables" value={search} onChange={setSearch} />
+        <Select
+          label="Show"
+          value={filter}
+          options={Object.entries(FILTERS).map(([value, [label]]) => ({ value, label }))}
+          onChange={setFilter}
+        />
+      </div>
+      {shown.length ? (
+        <Virtual
+          key={[name, search, filter].join()}
+          label={counted(shown.length, 'variable')}
+          items={shown}
+          rowHeight={THEME_ROW_HEIGHT}
+          keyOf={(variable) => variable}
+        >
+          {(variable) => (
+            <ThemeRow editing={editing} view={view} variable={variable} disabled={!may(caller, 'publisher', 'theme')} />
+          )}
+        </Virtual>
+      ) : (
+        <Empty title="No variable matches">Try other words, or show all.</Empty>
+      )}
+    </>
+  );
+}

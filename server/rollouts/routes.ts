@@ -4,6 +4,7 @@ import type { Release } from '../../shared/release.ts';
 import { type Caller, refusal } from '../access/scope.ts';
 import type { Core } from '../core.ts';
 import { type Route, route } from '../http/route.ts';
+import { promotedOffer } from '../overrides/overlay.ts';
 import { Refusal } from '../refusal.ts';
 import { type Change, changeChannel, readChannel, releaseNumber } from '../releases/channels.ts';
 import { findOffer } from '../releases/history.ts';
@@ -102,12 +103,13 @@ export function rolloutRoutes(core: Core): Route[] {
       async handle({ params: { app, channel }, caller, body: { from, rollout, force } }) {
         let release = '';
         const change = await changeChannel(core, { app, channel, caller, action: 'promote' }, async (state, tx) => {
-          const offer = await offerNamed(core, tx, app, from);
+          const named = await offerNamed(core, tx, app, from);
+          const offer = await promotedOffer(core, tx, state, { app, channel, caller }, named);
           release = offer.id;
           const next = atShare(state, offer, rollout);
-          const [flag] = await flagsOf(tx, app, releaseNumber(release));
+          const [flag] = await flagsOf(tx, app, releaseNumber(named.id));
           if (next && flag && !force) {
-            throw new Refusal(409, 'flagged', `The guard flagged ${release}: ${flag} Test it, then add --force.`);
+            throw new Refusal(409, 'flagged', `The guard flagged ${named.id}: ${flag} Test it, then add --force.`);
           }
           return next && { state: next, details: { source: from, percent: rollout, forced: flag ? true : undefined } };
         });

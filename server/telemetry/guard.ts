@@ -95,7 +95,7 @@ async function restoredByGuard(tx: Sql, { app, channel }: Served): Promise<boole
     .selectFrom('audit')
     .select('action')
     .where((where) => where.and({ app, channel }))
-    .where('action', 'in', ['publish', 'promote', 'rollback', 'guard.withdraw'])
+    .where('action', 'in', ['publish', 'override', 'promote', 'rollback', 'guard.withdraw'])
     .orderBy('id', 'desc')
     .limit(1)
     .executeTakeFirst();

@@ -18,6 +18,7 @@ export const BACKED_UP: Record<keyof Tables, 'snapshot' | 'streamed' | false> = 
   releases: 'snapshot',
   channels: 'snapshot',
   offered: 'snapshot',
+  overrides: 'snapshot',
   guard_settings: 'snapshot',
   guard_actions: 'snapshot',
   report_counts: 'snapshot',
@@ -71,7 +72,7 @@ export async function startBackup(
       if (how === 'snapshot') tables.push({ table, rows: await tx.selectFrom(table).selectAll().execute() });
     }
     const last = await tx.selectFrom('audit').select('id').orderBy('id', 'desc').limit(1).executeTakeFirstOrThrow();
-    const releases = await tx.selectFrom('releases').select('hash').execute();
+    const releases = await tx.selectFrom('releases').select(['hash', 'source', 'overrides']).execute();
     return { tables, releases, lastAudit: last.id, dataKey: await keys.dataKey(tx) };
   });
   const marks = new Marks(core);

@@ -7,7 +7,7 @@ import { listChannels, releaseNumber } from '../releases/channels.ts';
 import { offersOf } from '../releases/state.ts';
 import { writeAudit } from '../store/audit.ts';
 import { inBatches, inChunks } from '../store/blobs.ts';
-import type { Sql } from '../store/tables.ts';
+import type { Sql, Tables } from '../store/tables.ts';
 
 export interface Retention {
   /** Each channel keeps this many releases to roll back to. */
@@ -30,10 +30,17 @@ export interface Collected {
 
 const BYTES_IN_ONE_WRITE = 32 * 2 ** 20;
 
-type StoredRelease = { app: string; number: number; hash: string };
+/** A release with overrides also needs the release beneath them, and their list. */
+type Parts = Pick<Tables['releases'], 'hash' | 'source' | 'overrides'>;
+type StoredRelease = Parts & { app: string; number: number };
 
 const storedReleases = (sql: Sql): Promise<(StoredRelease & { created_at: number })[]> =>
-  sql.selectFrom('releases').select(['app', 'number', 'hash', 'created_at']).orderBy('app').orderBy('number').execute();
+  sql
+    .selectFrom('releases')
+    .select(['app', 'number', 'hash', 'source', 'overrides', 'created_at'])
+    .orderBy('app')
+    .orderBy('number')
+    .execute();
 
 async function expiredReleases(sql: Sql, { keep, days }: Retention): Promise<StoredRelease[]> {
   const cutoff = Date.now() - days * DAY_MS;
@@ -70,8 +77,9 @@ export class Marks {
     return this.#core.blobs.readJson<T>(hash, sql);
   }
 
-  async add(releases: readonly { hash: string }[], sql: Sql): Promise<void> {
-    for (const { hash } of releases) {
+  async add(releases: readonly Parts[], sql: Sql): Promise<void> {
+    for (const { overrides } of releases) if (overrides) this.hashes.add(overrides);
+    for (const hash of releases.flatMap(({ hash, source }) => (source ? [hash, source] : hash))) {
       const release = await this.#open<Release>(hash, 'release', sql);
       for (const ref of Object.values(release?.packages ?? {}).flatMap(({ indexes }) => Object.values(indexes))) {
         const index = await this.#open<Index>(ref.hash, 'index', sql);

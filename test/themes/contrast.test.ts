@@ -1,7 +1,8 @@
 import { cp } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { AA_RATIO, contrastRatio } from '../../server/compile/theme/contrast.ts';
+import { contrastRatio } from '../../server/compile/theme/contrast.ts';
+import { AA_RATIO } from '../../shared/contrast.ts';
 import { tempFolder } from '../support/folders.ts';
 import { compileFiles, compileThemesIn } from './compile.ts';
 

@@ -5,11 +5,13 @@ import { addRolloutCommands } from './operating/rollouts.ts';
 import { addStatusCommands } from './operating/status.ts';
 import { addAuditCommand, addTokensCommand } from './operating/tokens.ts';
 import { addUpkeepCommands } from './operating/upkeep.ts';
+import { addOverridesCommand } from './overrides.ts';
 
 export function addOperatingCommands(program: Command): void {
   addDiffCommand(program);
   addRolloutCommands(program);
   addStatusCommands(program);
+  addOverridesCommand(program);
   addKeysCommand(program);
   addTokensCommand(program);
   addAuditCommand(program);

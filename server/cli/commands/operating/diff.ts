@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { decodeJson } from '../../../../shared/bytes.ts';
 import { type Envelope, type Head, JWS_TYPES } from '../../../../shared/head.ts';
+import type { ListedOverride } from '../../../../shared/overrides.ts';
 import type { Release, Variant } from '../../../../shared/release.ts';
 import { channelPath } from '../../../../shared/routes.ts';
 import { openJws } from '../../../../shared/trust.ts';
@@ -8,6 +9,7 @@ import type { CompiledRelease } from '../../../compile/kind.ts';
 import type { EntryChange, ReadJson, ReleaseDiff, ResourceChange } from '../../../rollouts/diff.ts';
 import { countOf, printResult } from '../../output.ts';
 import { connect, parseName, type Remote } from '../../remote.ts';
+import { formatOverrides, layLocally } from '../overrides.ts';
 import { appUrl, type ChannelOptions, channelCommand, formatBytes, withQuery } from './calls.ts';
 
 /** `from` is absent when there was nothing before, and `to` when the release is not published. */
@@ -64,7 +66,7 @@ export async function previewPublish(
   remote: Remote,
   channel: string,
   compiled: CompiledRelease,
-): Promise<{ diff: NamedDiff; text: string }> {
+): Promise<{ diff: NamedDiff; overrides: ListedOverride[]; text: string }> {
   const { diffReleases } = await import('../../../rollouts/diff.ts');
   const read: ReadJson = async (hash) => decodeJson(await (compiled.blob(hash)?.read() ?? remote.blob(hash)));
   const path = channelPath(remote.app, channel, 'head.json');
@@ -74,8 +76,11 @@ export async function previewPublish(
   const base =
     envelope && openJws<Head>(envelope.head, JWS_TYPES.head).payload.releases.find(({ rollout }) => !rollout);
   const before = base ? await read<Release>(base.hash) : undefined;
-  const diff = { from: base?.id, ...(await diffReleases(before, await read(compiled.ref.hash), read)) };
-  return { diff, text: formatDiff(diff) };
+  const next = base
+    ? await layLocally(remote, channel, compiled.ref, read)
+    : { ref: compiled.ref, read, overrides: [] };
+  const diff = { from: base?.id, ...(await diffReleases(before, await next.read(next.ref.hash), next.read)) };
+  return { diff, overrides: next.overrides, text: formatDiff(diff) + formatOverrides(next.overrides) };
 }
 
 export function addDiffCommand(program: Command): void {

@@ -3,6 +3,7 @@ import type { GuardSettings } from '../../../telemetry/guard-settings.ts';
 import type { ChannelStatus, Figures } from '../../../telemetry/status.ts';
 import { countOf, formatTable, integerBetween, printNotice, printResult } from '../../output.ts';
 import { connect, parsePercent, parseReleaseId } from '../../remote.ts';
+import { fetchOverrides, formatOverrides } from '../overrides.ts';
 import { type ChannelOptions, channelCommand, channelUrl, formatBytes, formatTime, withQuery } from './calls.ts';
 
 const formatMs = (ms: number): string => (ms < 1000 ? `${ms} ms` : `${(ms / 1000).toFixed(1)} s`);
@@ -46,7 +47,9 @@ async function status(release: string | undefined, options: ChannelOptions): Pro
   const remote = connect(options);
   const path = withQuery(channelUrl(remote, options.channel, 'status'), { release });
   const result = await remote.request<ChannelStatus>('GET', path);
-  printResult(options, result, formatStatus(result));
+  const { overrides } = await fetchOverrides(remote, options.channel);
+  const listed = formatOverrides(overrides);
+  printResult(options, { ...result, overrides }, formatStatus(result) + (listed && `\n${listed}`));
   for (const warning of result.warnings) printNotice(`warning: ${warning}`);
 }
 

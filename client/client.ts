@@ -97,7 +97,8 @@ export function createClient(given: ClientOptions): Client {
   });
   const state: UpdateState = { incoming: [] };
   const preloader = createPreloader({
-    scope,
+    // Each preview has a channel of its own, and would leave its habits behind.
+    scope: preview ? 'preview' : scope,
     platform,
     network,
     blobs,

@@ -127,3 +127,14 @@ test.each([
   const { errors } = await compileFiles({ 'resources/base/element/a.json': content });
   expect(errors).toContainEqual(expect.stringContaining(message));
 });
+
+test('a base in another language than the default locale is pointed out', async () => {
+  const files = {
+    'resources/base/element/string.json': elements('string', { a: '你好' }),
+    'resources/zh_CN/element/string.json': elements('string', { a: '你好' }),
+    'resources/en_US/element/string.json': elements('string', { a: 'Hello' }),
+  };
+  expect((await compileFiles(files)).warnings).toEqual([expect.stringContaining('Set "defaultLocale" to "zh-CN"')]);
+  const { t, warnings } = await compileFiles({ ...files, 'freshcoat.json': { defaultLocale: 'zh-CN' } });
+  expect([t('en', 'a'), t('fr', 'a'), warnings]).toEqual(['Hello', '你好', []]);
+});

@@ -268,3 +268,11 @@ test('what CSS cannot express, or a vendor would change, is a warning that names
   const named = warnings.map((warning) => /: (\S+)/.exec(warning)[1]);
   expect(named).toEqual(['faded', 'grid', 'user', 'short', 'nested', 'flag', '--breaks', '--broken']);
 });
+
+test('a deprecated alias may share the variable of the token that replaces it, and no other token may', async () => {
+  const tokens = (old) => ({ 'line-color': { $value: '#f00' }, lineColor: old, edge: { $value: '{lineColor}' } });
+  const { variables } = await compileTheme(tokens({ $value: '{line-color}', $deprecated: true }));
+  expect(variables()).toEqual({ '--line-color': '#f00', '--edge': '#f00' });
+  const { errors } = await compileTheme(tokens({ $value: '#00f', $deprecated: true }));
+  expect(errors).toEqual([expect.stringContaining('both give --line-color')]);
+});

@@ -48,6 +48,14 @@ function checkDepth(text: string, file: string): void {
   }
 }
 
+/** Slips that are hard to see, by what the parser stops at. */
+const HINTS: [RegExp, string][] = [
+  [/^(?:<{7}|={7}|>{7})/, ' Resolve the merge conflict.'],
+  [/^['‘“„«]/, ' Use straight double quotes.'],
+  [/^[，：]/, ' Use a plain comma or colon, not a full-width one.'],
+  [/^[\u00a0\u200b\u3000\ufeff]/, ' Remove the invisible character that stands for a space.'],
+];
+
 /** The thorough reading, which knows where each value is written. */
 function parseWithLines(
   text: string,
@@ -66,7 +74,10 @@ function parseWithLines(
           .replace(/\B[A-Z]/g, ' $&')
           .toLowerCase()
       : 'value expected';
-    throw new SourceError({ file, line: lineAt(first?.offset ?? 0) }, `This is not valid JSON: ${cause}.`);
+    const offset = first?.offset ?? 0;
+    const rest = text.slice(offset, offset + 7);
+    const hint = HINTS.find(([start]) => start.test(rest))?.[1] ?? '';
+    throw new SourceError({ file, line: lineAt(offset) }, `This is not valid JSON: ${cause}.${hint}`);
   }
 
   const properties = new Map<Node, Map<string, Node>>();

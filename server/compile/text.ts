@@ -1,5 +1,24 @@
 import { SourceError } from './diagnostics.ts';
 
+/** What iconv, Python and Java call encodings that the web knows by other names. */
+const ENCODING_ALIASES = new Map([
+  ['cp932', 'shift_jis'],
+  ['cp936', 'gbk'],
+  ['cp949', 'euc-kr'],
+  ['cp950', 'big5'],
+  ['cp874', 'windows-874'],
+  ['eucjp', 'euc-jp'],
+  ['euckr', 'euc-kr'],
+  ['euccn', 'gbk'],
+  ['latin9', 'iso-8859-15'],
+]);
+
+export function webName(encoding: string): string {
+  const name = encoding.toLowerCase().replace(/[-_]/g, '');
+  const numbered = /^(?:iso8859|latin|utf(?=8$))(\d+)$/.test(name) && name.replace('iso8859', 'iso-8859-');
+  return ENCODING_ALIASES.get(name) ?? (numbered || encoding);
+}
+
 /** The encoding that a byte-order mark, or the NUL bytes of UTF-16 without one, gives away. */
 function markedEncoding(bytes: Uint8Array): string | undefined {
   const [first, second, third, fourth] = bytes;
@@ -29,7 +48,7 @@ export function decodeSource(
   const encoding = markedEncoding(bytes) ?? stated() ?? 'utf-8';
   let decoder: TextDecoder;
   try {
-    decoder = new TextDecoder(encoding, { fatal: true });
+    decoder = new TextDecoder(webName(encoding), { fatal: true });
   } catch {
     throw new SourceError({ file, line: 1 }, `The encoding "${encoding}" is unknown. Save the file as UTF-8.`);
   }
@@ -38,7 +57,7 @@ export function decodeSource(
     const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
     return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
   } catch {
-    const lenient = new TextDecoder(encoding).decode(bytes);
+    const lenient = new TextDecoder(decoder.encoding).decode(bytes);
     const line = lenient.slice(0, lenient.indexOf('\uFFFD')).split(/\r\n?|\n/).length;
     throw new SourceError(
       { file, line },

@@ -33,3 +33,12 @@ test('places every key of a large file', () => {
   const { placeOf } = parseJson(`{\n${keys.map((key) => `"${key}": 1`).join(',\n')}\n}`, 'a.json');
   expect(keys.findIndex((key, index) => placeOf([key]).line !== index + 2)).toBe(-1);
 });
+
+test.each([
+  ['{\n<<<<<<< HEAD\n}', 'merge conflict'],
+  ['{ “a”: 1 }', 'straight double quotes'],
+  ['{ "a": "b"，"c": 1 }', 'full-width'],
+  ['{\u00a0"a": 1 }', 'invisible'],
+])('says what is wrong with %j', (text, hint) => {
+  expect(() => parseJson(text, 'a.json')).toThrow(hint);
+});

@@ -70,3 +70,50 @@ test('an empty msgctxt counts only where it tells two entries apart', async () =
   });
   expect(['|a', 'a', 'b'].map((key) => t('de', key))).toEqual(['1', '2', '3']);
 });
+
+const po = (charset, text) =>
+  Buffer.concat(
+    [`msgid ""\nmsgstr "Content-Type: text/plain; charset=${charset}\\n"\n\nmsgid "a"\nmsgstr "`, text, '"\n'].map(
+      (part) => Buffer.from(part),
+    ),
+  );
+
+test.each([
+  ['CP932', [0x95, 0x5c], '表'],
+  ['CP936', [0xc4, 0xa3], '模'],
+  ['CP949', [0xc7, 0xd1], '한'],
+  ['latin-1', [0xf1], 'ñ'],
+  ['ISO8859_2', [0xbf], 'ż'],
+])('a PO file may declare %s', async (charset, bytes, text) => {
+  const { t, warnings } = await compileFiles({ 'strings/en.po': po(charset, bytes) });
+  expect([t('en', 'a'), warnings]).toEqual([text, []]);
+});
+
+test('UTF-8 under a stale declaration is read as UTF-8, and said with its line', async () => {
+  const { t, warnings } = await compileFiles({ 'strings/fr.po': po('ISO-8859-1', 'café') });
+  expect(t('fr', 'a')).toBe('café');
+  expect(warnings).toEqual([expect.stringMatching(/^strings\/fr.po:5: This is read as UTF-8/)]);
+});
+
+test('an Android file that is cut off before its first string is refused', async () => {
+  const { errors } = await compileFiles({
+    'strings/values/strings.xml': resources('a'),
+    'strings/values-de/strings.xml': '<resources>\n<strin',
+  });
+  expect(errors).toEqual([expect.stringMatching(/^strings\/values-de\/strings.xml:\d: This is not valid XML/)]);
+});
+
+test('a prefix that is also a language stays a prefix', async () => {
+  const { compiled } = await compileFiles(
+    Object.fromEntries(['nav_en', 'nav_de', 'nav_pt_BR', 'es_AR'].map((name) => [`strings/${name}.json`, { a: name }])),
+  );
+  expect(compiled.release.locales).toEqual(['de', 'en', 'es-AR', 'pt-BR']);
+});
+
+test("Smartling's header is no string, and intl_messages.arb is the default locale's", async () => {
+  const { t, tables } = await compileFiles({
+    'strings/en.json': { smartling: { translate_paths: [{ key: '{*}/message' }] }, a: { message: 'A' } },
+    'strings/intl_messages.arb': { b: 'B' },
+  });
+  expect([t('en', 'a'), t('en', 'b'), Object.keys(tables[0].messages)]).toEqual(['A', 'B', ['a', 'b']]);
+});

@@ -71,12 +71,20 @@ function locateAndroid(folder: string): Location {
   return location;
 }
 
+/** The first word of a name that has several. */
+const prefixOf = (name: string): string => /^[^_.-]+(?=[_.-])/.exec(name)?.[0] ?? '';
+
 interface Candidate extends Location {
   /** Which part of the path holds the locale. */
   layout: string;
 }
 
-function candidatesOf(path: string, parse: (written: string) => string | undefined): Candidate[] {
+/** `prefixes` are known to be no language. */
+function candidatesOf(
+  path: string,
+  parse: (written: string) => string | undefined,
+  prefixes?: Set<string>,
+): Candidate[] {
   const parts = path
     .replace(/\.[^./]+$/, '')
     .split('/')
@@ -85,7 +93,7 @@ function candidatesOf(path: string, parse: (written: string) => string | undefin
   const last = parts.length - 1;
   const found = parts.map((part, place) => ({
     layout: place === last ? 'name' : `folder ${place}`,
-    locale: parse(part),
+    locale: place === last && prefixes?.has(prefixOf(part)) ? undefined : parse(part),
     namespace: without(place),
   }));
   const name = parts[last] as string;
@@ -104,8 +112,17 @@ const unlistedLocale = (written: string): string | undefined =>
  */
 export function locateAll(paths: string[], defaultLocale: string): Location[] {
   const language = (tag = ''): string | undefined => tag.split('-')[0];
+  // Beside `nav_en.json`, `nav_de.json` is German, and not the Navajo of Germany.
+  const prefixes = new Set<string>();
+  for (const path of paths) {
+    const prefix = prefixOf(path.replace(/^.*\/|\.[^./]+$/g, ''));
+    const isDefault = ({ layout, locale }: Candidate): boolean =>
+      layout === 'suffix' && language(locale) === language(defaultLocale);
+    const found = candidatesOf(path, knownLocale);
+    if (prefix && prefix !== language(defaultLocale) && found.some(isDefault)) prefixes.add(prefix);
+  }
   const choices = paths.map((path) => {
-    const known = candidatesOf(path, knownLocale);
+    const known = candidatesOf(path, knownLocale, prefixes);
     return known.length ? known : candidatesOf(path, unlistedLocale);
   });
   const scores = new Map<string, number>();

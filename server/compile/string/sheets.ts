@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { sep } from 'node:path';
 import { localeChain } from '../../../shared/locale.ts';
 import { type Reporter, SourceError } from '../diagnostics.ts';
@@ -62,6 +63,27 @@ function statedLocale(text: string, json: JsonDocument | undefined): string | un
   return typeof stated === 'string' ? canonicalLocale(stated.trim()) : undefined;
 }
 
+/** An editor that saves as UTF-8 leaves the old declaration in place. Legacy text is hardly ever valid UTF-8. */
+function decodeSheet(
+  bytes: Uint8Array,
+  file: string,
+  declared: typeof poCharset | undefined,
+  report: Reporter,
+): string {
+  const written = declared && isUtf8(bytes) ? Buffer.from(bytes).toString() : '';
+  const name = declared?.(written);
+  const foreign = name && !/^utf/i.test(name) ? (written.match(/\P{ASCII}/gu) ?? []) : [];
+  // A few characters of a two-byte encoding can be valid UTF-8 by chance.
+  const isSingleByte = /8859|latin|125\d|koi8|ascii/i.test(name ?? '');
+  if (foreign.length < (isSingleByte ? 1 : 8)) return decodeSource(bytes, file, declared);
+  const line = written.slice(0, written.search(/\P{ASCII}/u)).split('\n').length;
+  report.warning(
+    { file, line },
+    `This is read as UTF-8, which it is, though the file declares ${name}. Declare UTF-8.`,
+  );
+  return decodeSource(bytes, file);
+}
+
 type Unranked = Omit<Sheet, 'isDefault' | 'prefix'> & { namespace: string };
 
 /** `isShared` says that the folder is another tool's too, and may hold files of its own among the translations. */
@@ -74,9 +96,10 @@ async function readSheet(
   const { path: file, extension } = source;
   const isPo = extension.startsWith('.po');
   const declared = isPo ? poCharset : extension === '.xml' ? xmlEncoding : undefined;
-  const text = decodeSource(await source.read(), file, declared);
+  const text = decodeSheet(await source.read(), file, declared, context.report);
   if (!text.trim()) throw new SourceError({ file, line: 1 }, 'The file is empty.');
-  if (extension === '.xml' && !hasAndroidStrings(text) && /<resources\b/.test(text)) return undefined;
+  if (extension === '.xml' && !hasAndroidStrings(text) && /<\/resources\s*>|<resources\b[^<>]*\/>/.test(text))
+    return undefined;
   if (location.unsupported) {
     context.report.warning({ file }, `This is skipped: a page has no condition like "${location.unsupported}".`);
     return undefined;
@@ -84,7 +107,7 @@ async function readSheet(
   const json = declared ? undefined : parseOnce(text, file, context);
   const isList = Array.isArray(json?.value) && json.value.every((item) => typeof item?.id === 'string');
   const stated = statedLocale(text, json);
-  const isTemplate = extension === '.pot';
+  const isTemplate = extension === '.pot' || (!location.locale && !stated && /_messages\.arb$/.test(file));
   const locale = isTemplate ? undefined : (location.locale ?? stated);
   if (!locale && !isTemplate && !PLAIN_NAMESPACES.includes(location.namespace)) {
     const problem = 'Its path names no locale. Name it like en.json, app_en.json or en/common.json.';

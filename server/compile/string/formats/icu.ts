@@ -7,7 +7,23 @@ import { isRecord, leavesOf, quoteKey, type Reader, toEntries } from '../reader.
 
 /** The fields that hold the text in what `formatjs extract` writes, for itself and for translation services. */
 const TEXT_FIELDS = ['defaultMessage', 'message', 'string', 'translation'];
-const NOTE_FIELDS = ['description', 'developer_comment', 'notes', 'id', 'file', 'start', 'end', 'line', 'col', 'meta'];
+const NOTE_FIELDS = [
+  'description',
+  'developer_comment',
+  'notes',
+  'id',
+  'file',
+  'start',
+  'end',
+  'line',
+  'col',
+  'meta',
+  'context',
+  'comment',
+  'meaning',
+];
+
+const isSmartlingHeader = (value: unknown): boolean => isRecord(value) && 'translate_paths' in value;
 
 /**
  * Finds the text of a message descriptor. `{ "message": …, "description": … }` may as well be two nested strings, so
@@ -16,11 +32,16 @@ const NOTE_FIELDS = ['description', 'developer_comment', 'notes', 'id', 'file', 
 function descriptorReader(document: unknown): (value: object) => unknown {
   const fits = (field: string) => (value: unknown) =>
     isRecord(value) && field in value && Object.keys(value).every((key) => key === field || NOTE_FIELDS.includes(key));
-  const entries = Object.values(document as object);
+  const entries = Object.values(document as object).filter((value) => !isSmartlingHeader(value));
+  const hasHeader = entries.length < Object.keys(document as object).length;
   const noted = entries.some((value) => isRecord(value) && Object.keys(value).length > 1);
   const field =
-    TEXT_FIELDS.find((name) => entries.length > 1 && noted && entries.every(fits(name))) ?? 'defaultMessage';
-  return (value) => (fits(field)(value) ? (value as Record<string, unknown>)[field] : undefined);
+    TEXT_FIELDS.find((name) => (hasHeader || (entries.length > 1 && noted)) && entries.every(fits(name))) ??
+    'defaultMessage';
+  return (value) => {
+    if (isSmartlingHeader(value)) return null;
+    return fits(field)(value) ? (value as Record<string, unknown>)[field] : undefined;
+  };
 }
 
 /** What `formatjs compile --ast` writes in place of a text. */

@@ -1,4 +1,5 @@
 import { SourceError } from '../../diagnostics.ts';
+import { webName } from '../../text.ts';
 import { quoteKey } from '../reader.ts';
 
 export interface PoEntry {
@@ -25,7 +26,7 @@ function decodeEscapes(written: string, charset: string): string {
     if (!run) return ESCAPES[char] ?? char;
     const codes = run.slice(1).split('\\');
     const bytes = codes.map((code) => (/^x/i.test(code) ? Number(`0${code}`) : Number.parseInt(code, 8)));
-    return new TextDecoder(charset).decode(Uint8Array.from(bytes));
+    return new TextDecoder(webName(charset)).decode(Uint8Array.from(bytes));
   });
 }
 

@@ -86,7 +86,7 @@ export function declareTokens(tokens: Map<string, Token>, report: Reporter): Dec
   for (const token of tokens.values()) {
     if (token.hidden) continue;
     // A respelled token leaves its old spelling behind as a deprecated alias, and the one variable serves both.
-    const successor = token.node.$deprecated && find(aliasOf(token.value) ?? '');
+    const successor = token.node.$deprecated ? find(aliasOf(token.value) ?? '') : undefined;
     const isRespelled =
       successor && !successor.hidden && !successor.node.$deprecated && names.get(successor) === names.get(token);
     if (isRespelled) continue;

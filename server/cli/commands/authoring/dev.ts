@@ -5,6 +5,7 @@ import { createProgress, describeCounts, summarizeProblems } from '../../compili
 import { CommandError, printDiagnostics, printNotice, printResult } from '../../output.ts';
 import { remoteRegistry } from '../../registry.ts';
 import { DEFAULT_PORT, type RemoteOptions } from '../../remote.ts';
+import { formatOverrides } from '../overrides.ts';
 import { pageSnippet } from './snippet.ts';
 
 /** Without `--port`, how many ports to try from the default upwards. */
@@ -44,8 +45,10 @@ export async function dev(dir: string, options: DevCommandOptions): Promise<void
         registry: remoteRegistry(options),
         onProgress: createProgress(),
         onDiagnostics,
-        onPublish: ({ id, changed }, compiled) =>
-          printNotice(`${changed ? 'Published' : 'Serving'} ${id}: ${describeCounts(compiled)}.`),
+        onPublish: ({ id, changed, overrides }, compiled) =>
+          printNotice(
+            `${changed ? 'Published' : 'Serving'} ${id}: ${describeCounts(compiled)}.${formatOverrides(overrides, 5)}`,
+          ),
         onError: ({ message }) => printNotice(`error: ${message}`),
       });
     } catch (error) {

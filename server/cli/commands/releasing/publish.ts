@@ -10,6 +10,7 @@ import { compileOrFail, createProgress } from '../../compiling.ts';
 import { CommandError, countOf, printNotice, printResult } from '../../output.ts';
 import { connect, type Remote, type RemoteOptions } from '../../remote.ts';
 import { previewPublish } from '../operating/diff.ts';
+import { formatOverrides } from '../overrides.ts';
 
 const UPLOAD_LANES = 3;
 const MAX_REPAIRS = 50;
@@ -106,8 +107,8 @@ export async function publish(dir: string, options: Settings): Promise<void> {
   const compiled = await signOrFail(unsigned, remote, options);
   const where = `${remote.app}/${options.channel}`;
   if (options.dryRun) {
-    const { diff, text } = await previewPublish(remote, options.channel, compiled);
-    const data = { ok: true, dryRun: true, app: remote.app, channel: options.channel, diff, diagnostics };
+    const { diff, overrides, text } = await previewPublish(remote, options.channel, compiled);
+    const data = { ok: true, dryRun: true, app: remote.app, channel: options.channel, diff, overrides, diagnostics };
     return printResult(
       options,
       data,
@@ -117,10 +118,10 @@ Dry run: nothing was published to ${where}.`,
   }
 
   const result = await publishTo(remote, compiled, options);
-  const { id, changed, rollout, uploaded } = result;
+  const { id, changed, rollout, uploaded, overrides = [] } = result;
   const share = rollout ? ` for ${rollout}% of pages` : '';
   const sent = `Uploaded ${countOf(uploaded.blobs, 'blob')} (${uploaded.bytes.toLocaleString('en')} bytes).`;
   const text = changed ? `Published ${id} to ${where}${share}. ${sent}` : `Unchanged: ${where} serves ${id}${share}.`;
   if (result.warning) printNotice(`warning: ${result.warning}`);
-  printResult(options, { ok: true, ...result, diagnostics }, text);
+  printResult(options, { ok: true, ...result, overrides, diagnostics }, text + formatOverrides(overrides));
 }

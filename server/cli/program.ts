@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { formatPlace, SourceError } from '../compile/diagnostics.ts';
 import { addAuthoringCommands } from './commands/authoring.ts';
 import { addOperatingCommands } from './commands/operating.ts';
 import { addPackageCommands } from './commands/packages.ts';
@@ -29,6 +30,7 @@ function createProgram(json: boolean): Command {
 
 function asCommandError(thrown: unknown): CommandError {
   if (thrown instanceof CommandError) return thrown;
+  if (thrown instanceof SourceError) return new CommandError(`${formatPlace(thrown.at)}: ${thrown.message}`);
   if (thrown instanceof CommanderError) {
     const message = thrown.code === 'commander.help' ? 'Name a command.' : thrown.message.replace(/^error: /, '');
     return new CommandError(message, { exitCode: 2 });

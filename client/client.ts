@@ -164,7 +164,7 @@ export function createClient(given: ClientOptions): Client {
 
   if (preview) followConsole(context, () => stage.recheck(true));
   start().finally(markReady);
-  return {
+  context.client = {
     ready,
     get release() {
       return state.shown && describe(state.shown);
@@ -193,4 +193,5 @@ export function createClient(given: ClientOptions): Client {
       markReady();
     },
   };
+  return context.client;
 }

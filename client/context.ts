@@ -2,11 +2,13 @@ import type { Blobs } from './cache/types.ts';
 import type { Platform } from './platform.ts';
 import type { Preferences } from './preferences.ts';
 import type { Network } from './preload/network.ts';
-import type { ClientOptions, Events, Status } from './types.ts';
+import type { Client, ClientOptions, Events, Status } from './types.ts';
 
 /** What every part of one client shares. */
 export interface Context {
   options: ClientOptions & { app: string; channel: string };
+  /** Set before anything is loaded. */
+  client?: Client;
   /** `app/channel`: the key of all that the client stores. */
   scope: string;
   /** The console is showing this page. */

@@ -7,6 +7,7 @@ import type { ApplyMode, BlobRef, Index, Kind, Release, ResourceId, Variant } fr
 import type { Modes, Theme, Variables } from '../shared/theme.ts';
 import type { Conditions } from '../shared/variants.ts';
 import type { CacheEntry, CacheEvent, CacheUsage } from './cache/types.ts';
+import type { Context } from './context.ts';
 import type { Platform } from './platform.ts';
 
 export type Unsubscribe = () => void;
@@ -211,8 +212,7 @@ export interface DecodeInput {
   /** The loaded values of the variant's `uses`, when the extension asks for them. */
   uses: Record<ResourceId, unknown>;
   release: Release;
-  trust: readonly string[];
-  platform: Platform;
+  context: Context;
 }
 
 export interface Decoded<T = unknown> {

@@ -24,7 +24,7 @@ export function createTranslator(tables: StringTable[], locale: string, locales:
 
 /** Reads resources of one scene. Every value goes into `lease`, and `onUse` hears of each resource. */
 export function createView(context: Context, scene: Scene, lease: Lease, onUse: (id: ResourceId) => void): View {
-  const { options, blobs, platform } = context;
+  const { options, blobs } = context;
   const { catalog, conditions } = scene;
   const { release } = catalog;
 
@@ -51,8 +51,7 @@ export function createView(context: Context, scene: Scene, lease: Lease, onUse: 
           variants,
           uses,
           release,
-          trust: options.trust,
-          platform,
+          context,
         }) ?? {
           value: checkFormat(decodeJson<{ format: number }>(bytes)),
         });

@@ -11,6 +11,8 @@ import { type WatchOptions, watchSource } from './watch-source.ts';
 export interface DevOptions extends Omit<WatchOptions, 'publish'> {
   /** By default the data goes in `.freshcoat` in the source folder. */
   server?: Partial<ServerOptions>;
+  /** Signs modules. By default the source folder's own key for `dev`. */
+  codeKey?: string;
   onPublish?(result: PublishResult, compiled: CompiledRelease): void;
 }
 
@@ -25,7 +27,7 @@ export interface DevServer {
 
 /** Starts a server that publishes a source folder on each save. It resolves after the first try, good or not. */
 export async function startDev(dir: string, options: DevOptions = {}): Promise<DevServer> {
-  const codeKey = await devCodeKey(dir);
+  const codeKey = options.codeKey ?? (await devCodeKey(dir));
   const trust = (): string[] => [...server.trust, codeTrust(codeKey)];
   const server: FreshcoatServer = await createServer({
     drainMs: 0,

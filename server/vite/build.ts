@@ -10,6 +10,7 @@ import { Compiler } from '../compile/compiler.ts';
 import { statOf } from '../compile/source-tree.ts';
 import { startDev } from '../dev/dev-server.ts';
 import { changedBlobs } from '../releases/walk.ts';
+import { makeCodeKey } from '../signing/code-key.ts';
 import { embedRelease } from './embed.ts';
 import { requireSourceFolder, type Settings } from './options.ts';
 import { openChannel, type PageConfig } from './page-config.ts';
@@ -85,6 +86,7 @@ async function packSource(settings: Settings, logger: Logger): Promise<Built> {
   let release: BlobRef | undefined;
   const dev = startDev(settings.dir, {
     server: { dataDir },
+    codeKey: makeCodeKey(),
     strict: settings.strict,
     registry: remoteRegistry(settings),
     onDiagnostics: (diagnostics) => problems.push(...describeProblems(diagnostics, settings.dir)),
@@ -94,12 +96,12 @@ async function packSource(settings: Settings, logger: Logger): Promise<Built> {
     },
   });
   try {
-    const { server } = await dev;
+    const { server, trust } = await dev;
     if (!release) throw new Error(`The Freshcoat source folder has errors:\n${problems.join('\n')}`);
     if (problems.length) logger.warn(say(problems.join('\n')));
     const config: PageConfig = {
       url: '/',
-      trust: server.trust,
+      trust,
       ...(await followedBy(settings)),
       push: false,
       reports: false,

@@ -122,7 +122,7 @@ export async function startInsideVite(
     async pageConfig() {
       // Where another server makes the pages, `server.origin` says where Vite is.
       const url = (viteOptions.origin ?? '') + basePath;
-      const config = { url, trust: dev.server.trust, app: await dev.app(), channel: DEFAULT_CHANNEL };
+      const config = { url, trust: dev.trust, app: await dev.app(), channel: DEFAULT_CHANNEL };
       if (!published || !settings.embed) return config;
       const channel = openChannel(dev.server.url, config);
       const { embedded } = await embedRelease(await channel.head(), { ...config, ...settings.embed }, channel.blob);

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { compileSource, createServer } from '../../server/index.ts';
+import { compileSource, createServer, signCode } from '../../server/index.ts';
+import { codeTrust, makeCodeKey } from '../../server/signing/code-key.ts';
 import { tempFolder, writeFiles } from './folders.ts';
 
 /** Compiles a folder, or throws its errors. */
@@ -19,6 +20,7 @@ export async function startServer(options = {}) {
   let running = await createServer(settings);
   onTestFinished(() => running.close());
   const { url, token } = running;
+  const codeKey = makeCodeKey();
 
   return {
     url,
@@ -26,13 +28,18 @@ export async function startServer(options = {}) {
     get trust() {
       return running.trust;
     },
+    /** The key with which `publishFiles` signs modules, and its entry for a page's `trust`. */
+    codeKey,
+    get codeTrust() {
+      return codeTrust(codeKey);
+    },
     dataDir: settings.dataDir,
     sourceDir,
     publish: (compiled, publishOptions?) => running.publish(compiled, publishOptions),
     /** Writes `files` over the source folder (`null` deletes), compiles it and publishes it. */
     async publishFiles(files, publishOptions?) {
       await writeFiles(sourceDir, files);
-      return running.publish(await compileFolder(sourceDir), publishOptions);
+      return running.publish(signCode(await compileFolder(sourceDir), codeKey), publishOptions);
     },
     /** Calls a route as the admin, or with other headers. Gives the status and the parsed JSON. */
     async call(method, path, body?, headers = { authorization: `Bearer ${token}` }) {

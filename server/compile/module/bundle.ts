@@ -1,4 +1,4 @@
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import type { InlineConfig, Rolldown } from 'vite';
 import { LINK_PREFIX } from '../../../shared/code.ts';
@@ -42,7 +42,12 @@ function explain(error: Rolldown.RolldownError, file: SourceFile, imports: Impor
   const [first = ''] = stripVTControlCharacters(error.message).trim().split('\n');
   const id = error.loc?.file ?? error.id;
   const message = first.replace(/^\[[\w:-]+\] (Error: )?/, '').replace(/(?<![.?])$/, '.');
-  return [{ file: id ? imports.show(id) : file.path, line: error.loc?.line }, message];
+  const at = { file: id ? imports.show(id) : file.path, line: error.loc?.line };
+  const [, name, exporter] = /^"(.+)" is not exported by "(.+)"/.exec(message) ?? [];
+  if (!id || !name || !exporter) return [at, message];
+  // This is found after types are stripped, so the bundler's line is not the author's.
+  const line = imports.lineOf(id, (text) => text.split(/[^\w$]+/).includes(name === 'default' ? 'import' : name));
+  return [{ ...at, line }, `"${name}" is not exported by "${imports.show(resolve(exporter))}".`];
 }
 
 /** Bundles and minifies one module. Gives nothing when it has errors, which are reported. */

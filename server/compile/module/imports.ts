@@ -71,11 +71,15 @@ export class Imports {
     return id;
   }
 
+  /** The first line of a file, as it was written, that passes a test. */
+  lineOf(id: string, test: (line: string) => boolean): number | undefined {
+    return (this.#texts.get(id)?.split('\n').findIndex(test) ?? -1) + 1 || undefined;
+  }
+
   #placeOf(specifier: string, importer: string): Place {
-    const lines = this.#texts.get(importer)?.split('\n') ?? [];
     const quoted = [`'${specifier}'`, `"${specifier}"`];
-    const line = lines.findIndex((text) => quoted.some((one) => text.includes(one))) + 1;
-    return { file: this.show(importer), line: line || undefined };
+    const line = this.lineOf(importer, (text) => quoted.some((one) => text.includes(one)));
+    return { file: this.show(importer), line };
   }
 
   async #resolve(

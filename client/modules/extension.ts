@@ -1,0 +1,98 @@
+import { decodeJson } from '../../shared/bytes.ts';
+import { checkFormat } from '../../shared/errors.ts';
+import { parseId } from '../../shared/release.ts';
+import { GRAPH_PREFIX, type TaskGraph } from '../../shared/startup.ts';
+import type { Context } from '../context.ts';
+import { registerComponent } from '../layout/registry.ts';
+import type { Component } from '../layout/types.ts';
+import type { Client, Decoded, DecodeInput, Extension, Unsubscribe } from '../types.ts';
+import { faultOf, within } from './errors.ts';
+import { handoff, link } from './link.ts';
+import { createModuleContext } from './module-context.ts';
+import { checkSignature } from './signature.ts';
+import type { ModuleExports, ModulesOptions } from './types.ts';
+
+/** What a startup graph loads as. `context` lets its tasks be fetched and verified without running in the page. */
+export interface OpenedGraph extends TaskGraph {
+  context: Context;
+}
+
+/** The URL of each running instance, which is how its importers come to share it. */
+const urls = new WeakMap<object, string>();
+
+/** Offers a module's `components` to layouts while the module is in use. */
+function offerComponents(fc: Client, { components }: ModuleExports): Pick<Decoded, 'attach' | 'detach'> {
+  let undos: Unsubscribe[] = [];
+  // After the rest of the switch, and before the frame: a component draws with the new release's strings.
+  return {
+    attach: () =>
+      queueMicrotask(() => {
+        undos = Object.entries(Object(components)).flatMap(([name, component]) =>
+          typeof component === 'function' ? registerComponent(fc, name, component as Component) : [],
+        );
+      }),
+    detach: () =>
+      queueMicrotask(() => {
+        for (const undo of undos) undo();
+      }),
+  };
+}
+
+async function run(input: DecodeInput, timeoutMs: number): Promise<Decoded<ModuleExports>> {
+  const { id, packageName, bytes, variant, uses, context } = input;
+  const fc = context.client as Client;
+  const life = new AbortController();
+  let url = '';
+  const end = (): void => {
+    life.abort();
+    URL.revokeObjectURL(url);
+  };
+  try {
+    const linked = await link(id, bytes, variant, (used) => urls.get(uses[used] as object));
+    url = linked.url;
+    handoff().set(url, linked.wasm ?? (await createModuleContext(fc, id, packageName, life.signal)));
+    const starting: Promise<ModuleExports> = import(/* @vite-ignore */ /* webpackIgnore: true */ url);
+    const exports = await within(timeoutMs, starting, () => new Error(`It had not started after ${timeoutMs} ms`));
+    urls.set(exports, url);
+    return {
+      value: exports,
+      ...offerComponents(fc, exports),
+      async dispose() {
+        end();
+        try {
+          // In WebAssembly, a function of this name is just a function.
+          if (!linked.wasm && typeof exports.dispose === 'function') await exports.dispose();
+        } catch (thrown) {
+          context.emit('error', faultOf('module-failed', id, `threw in dispose: ${thrown}`, thrown));
+        }
+      },
+    };
+  } catch (thrown) {
+    end();
+    const hint = url && String(thrown).includes(url) ? ". The page's script-src must allow blob:" : '';
+    throw faultOf('module-failed', id, `failed to start: ${thrown}${hint}`, thrown);
+  } finally {
+    handoff().delete(url);
+  }
+}
+
+/**
+ * Lets a page run the release's code, if a `code:` key in `trust` has signed it.
+ *
+ * @example
+ * const fc = createClient({ url, trust: ['root:BPm...', 'code:BJx...'], use: [modules()] });
+ */
+export function modules({ timeoutMs = 10_000 }: ModulesOptions = {}): Extension {
+  return {
+    kind: 'module',
+    loadsUses: true,
+    async decode(input) {
+      const { id, context, release, packageName, bytes } = input;
+      await checkSignature(context, release, packageName).catch((error) => {
+        throw Object.assign(error, { resource: id });
+      });
+      if (!parseId(id).name.startsWith(GRAPH_PREFIX)) return run(input, timeoutMs);
+      return { value: { ...checkFormat(decodeJson<TaskGraph>(bytes)), context } satisfies OpenedGraph };
+    },
+  };
+}

@@ -1,0 +1,41 @@
+import { type CodeClaim, describeCode } from '../../shared/code.ts';
+import { FreshcoatError } from '../../shared/errors.ts';
+import { JWS_TYPES, TRUST_PREFIXES } from '../../shared/head.ts';
+import { own, type Release } from '../../shared/release.ts';
+import { openJws } from '../../shared/trust.ts';
+import type { Context } from '../context.ts';
+
+async function problemOf(
+  { options, platform }: Context,
+  release: Release,
+  packageName: string,
+): Promise<string | undefined> {
+  const entry = own(release.packages, packageName);
+  if (!entry?.codeSignature) return 'has no code signature';
+  const { keyId = '', payload, signedBy } = openJws<CodeClaim>(entry.codeSignature, JWS_TYPES.code);
+  // A root, or a key that it certifies, is the server's and counts for nothing here.
+  const trusted = options.trust.includes(TRUST_PREFIXES.code + keyId);
+  if (!trusted) return `is signed by a key that is not among the \`${TRUST_PREFIXES.code}\` entries of \`trust\``;
+  if (!(await signedBy(keyId, platform.verify))) return 'has a false code signature';
+  // Stops signed code from being moved to another package or app.
+  const alone = payload.app === undefined;
+  if (payload.package !== packageName || (alone ? entry.type !== 'shared' : payload.app !== options.app)) {
+    return 'has the code signature of another package or app';
+  }
+  const code = await platform.sha256(describeCode(release, alone ? packageName : undefined));
+  return code === payload.code ? undefined : 'has other code than was signed';
+}
+
+const verified = new WeakMap<Release, Set<string>>();
+
+/** Rejects unless a code key in `trust` vouches for a package's module index, and so for each blob that it names. */
+export async function checkSignature(context: Context, release: Release, packageName: string): Promise<void> {
+  const passed = verified.get(release) ?? new Set();
+  if (passed.has(packageName)) return;
+  verified.set(release, passed);
+  const problem = await problemOf(context, release, packageName).catch(
+    (cause) => `has a code signature that can't be checked (${cause})`,
+  );
+  if (problem) throw new FreshcoatError('unsigned-code', `The package ${packageName} ${problem}, so it does not run`);
+  passed.add(packageName);
+}

@@ -2,9 +2,10 @@
 import { createClient } from '/client.js';
 import { bindElements } from '/elements.js';
 import { app, trust, url } from '/freshcoat-config.js';
+import { modules, openRoute } from '/modules.js';
 import { PRODUCTS } from '/products.js';
 
-const fc = createClient({ url, trust, app });
+const fc = createClient({ url, trust, app, use: [modules()] });
 const dialog = document.querySelector('#cart');
 const quantities = new Map();
 const state = { group: 'all', query: '', step: 'cart', customer: '' };
@@ -59,11 +60,21 @@ const actions = {
     show();
   },
   async openCart() {
-    await show({ step: 'cart' });
+    await show({ step: 'cart', unavailable: false });
     dialog.showModal();
   },
   closeCart: () => dialog.close(),
   goTo: ({ step }) => show({ step }),
+  // The checkout is a feature package: this is when it is downloaded.
+  async checkOut() {
+    const onProgress = ({ loadedBytes, totalBytes }) => show({ progress: loadedBytes / totalBytes });
+    try {
+      await openRoute(fc, 'checkout', { onProgress });
+      show({ step: 'checkout', progress: 0, unavailable: false });
+    } catch {
+      show({ progress: 0, unavailable: true });
+    }
+  },
   placeOrder({ fields }) {
     quantities.clear();
     show({ step: 'done', customer: fields.name });
@@ -71,6 +82,14 @@ const actions = {
 };
 
 const components = {
+  checkout(element, props) {
+    const opening = openRoute(fc, 'checkout', { element, data: props, actions });
+    opening.then(() => element.querySelector('input')?.focus());
+    return {
+      update: (next) => opening.then((route) => route.update(next)),
+      unmount: () => opening.then((route) => route.close()),
+    };
+  },
   connection(element, labels) {
     const draw = () => {
       element.dataset.state = fc.status.connection === 'offline' ? 'offline' : 'live';

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { compileSource } from '../../server/compile/index.ts';
 import { startDev } from '../../server/dev/dev-server.ts';
-import { newVisitor } from '../support/browser.ts';
+import { newVisitor, openClient, serveSite, variableOf } from '../support/browser.ts';
 import { tempFolder, writeFiles } from '../support/folders.ts';
 
 const repository = fileURLToPath(new URL('../..', import.meta.url));
@@ -45,6 +45,23 @@ async function openShop(visitorOptions = {}) {
 const background = (page) => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
 const brokenImages = (page) => page.$$eval('img', (all) => all.filter((image) => !image.naturalWidth).length);
 
+/** How many of the shell's files the service worker has yet to keep. */
+const unstored = (page) =>
+  page.evaluate(async () => {
+    const files = performance
+      .getEntriesByType('resource')
+      .map(({ name }) => name)
+      .filter((name) => /\.(js|css)$/.test(name));
+    const stored = await Promise.all([location.href, ...files].map((url) => caches.match(url, { ignoreVary: true })));
+    return stored.filter((response) => !response).length;
+  });
+
+async function checkOut(page) {
+  await page.getByRole('button', { name: 'Add Tide bowl' }).click();
+  await page.click('#open-cart');
+  await page.getByRole('button', { name: 'Check out' }).click();
+}
+
 async function accessibilityFaults(page) {
   await page.evaluate(await readFile(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8'));
   const { violations } = await page.evaluate('axe.run({ preload: false })');
@@ -73,9 +90,10 @@ test('a visitor on a phone buys by keyboard while the source is edited, then rea
   await page.waitForSelector('[name=name]:focus');
   await page.keyboard.type('Ada');
 
-  const checkout = await readFile(join(dir, 'example/source/layouts/checkout.json'), 'utf8');
+  const form = 'example/source/packages/checkout/layouts/form.json';
+  const checkout = await readFile(join(dir, form), 'utf8');
   await writeFiles(dir, {
-    'example/source/layouts/checkout.json': checkout.replace('"children": [', '"children": ["Free delivery",'),
+    [form]: checkout.replace('"children": [', '"children": ["Free delivery",'),
   });
   await page.getByText('Free delivery').waitFor();
   for (const text of [' L', 'ada@example.com', '1 Kiln Lane']) {
@@ -103,16 +121,7 @@ test('after one visit it reloads with no network, in the chosen theme from the f
   }
   await expect.poll(() => page.getAttribute('.hero-image', 'src')).not.toBe(hero);
   const chosen = await background(page);
-  const unstored = () =>
-    page.evaluate(async () => {
-      const files = performance
-        .getEntriesByType('resource')
-        .map(({ name }) => name)
-        .filter((name) => /\.(js|css)$/.test(name));
-      const stored = await Promise.all([location.href, ...files].map((url) => caches.match(url, { ignoreVary: true })));
-      return stored.filter((response) => !response).length;
-    });
-  await expect.poll(unstored).toBe(0);
+  await expect.poll(() => unstored(page)).toBe(0);
 
   // While there is a network, the worker never hides an edit.
   const shell = await readFile(join(dir, 'example/site/shell.css'), 'utf8');
@@ -133,8 +142,46 @@ test('after one visit it reloads with no network, in the chosen theme from the f
   ]).toEqual([6, 0, 1]);
 
   // The checkout was never opened while there was a network.
-  await page.getByRole('button', { name: 'Add Tide bowl' }).click();
-  await page.click('#open-cart');
-  await page.getByRole('button', { name: 'Check out' }).click();
+  await checkOut(page);
+  expect(await page.getByRole('alert').textContent()).toContain('needs a connection');
+});
+
+test('the checkout costs no bytes until it is opened, and then works offline', async () => {
+  const { dir, dev, visitor, page, faults } = await openShop();
+  const { compiled } = await compileSource(join(dir, 'example/source'), { cacheDir });
+  const hashes = [];
+  for (const { hash } of Object.values(compiled.release.packages.checkout.indexes)) {
+    const { resources } = JSON.parse(Buffer.from(await compiled.blob(hash).read()).toString());
+    hashes.push(hash, ...Object.values(resources).flatMap((variants) => variants.map((variant) => variant.hash)));
+  }
+  const fetched = async () => {
+    const urls = await page.evaluate(() => performance.getEntriesByType('resource').map(({ name }) => name));
+    return hashes.filter((hash) => urls.some((url) => url.includes(hash))).length;
+  };
+  await page.waitForLoadState('networkidle');
+  expect(await fetched()).toBe(0);
+
+  await checkOut(page);
+  await page.getByText(/^Arrives by \w+day/).waitFor();
+  // Three indexes, the layout, the module and the English strings.
+  expect([await fetched(), faults]).toEqual([6, []]);
+  expect(await accessibilityFaults(page)).toEqual([]);
+  await expect.poll(() => unstored(page)).toBe(0);
+
+  await dev.close();
+  await visitor.setOffline(true);
+  await (await visitor.newCDPSession(page)).send('Network.clearBrowserCache');
+  await page.reload();
+  await checkOut(page);
   await page.getByRole('button', { name: 'Order for €34' }).waitFor();
+  await page.getByText(/^Arrives by/).waitFor();
+});
+
+test('a page that has not enabled code follows edits of the theme', async () => {
+  const { dir, dev, visitor } = await openShop();
+  const page = await openClient(visitor, await serveSite(), { url: dev.server.url, trust: dev.trust });
+  const primary = await variableOf(page, '--color-primary');
+  const theme = await readFile(join(dir, 'themes/ember.json'), 'utf8');
+  await writeFiles(dir, { 'themes/ember.json': theme.replaceAll(primary, '#123456') });
+  await expect.poll(() => variableOf(page, '--color-primary')).toBe('#123456');
 });

@@ -15,6 +15,7 @@ import { createApi } from './http/api.ts';
 import { createBlobReplies } from './http/blobs.ts';
 import { listBrowserFiles } from './http/browser-files.ts';
 import { createEdge } from './http/edge.ts';
+import type { FastLaneOptions } from './http/fast-lane.ts';
 import { createHostRules, isLoopback } from './http/hosts.ts';
 import { listen } from './http/listener.ts';
 import { createReplyCache } from './http/reply-cache.ts';
@@ -147,7 +148,12 @@ async function assemble(
   };
 
   const onError = (err: Error): void => log.error({ err }, 'a connection could not be accepted');
-  const listener = options.listen === false ? undefined : await listen(handlers, host, options.port, onError);
+  const answer: FastLaneOptions['answer'] = (path, request, response) => {
+    const url = below(path);
+    return !!url && edge.serves(url) && edge.request(url, request, response);
+  };
+  const listener =
+    options.listen === false ? undefined : await listen({ ...handlers, answer }, host, options.port, onError);
   closers.push(async () => {
     draining = true;
     await hub.drain(options.drainMs);

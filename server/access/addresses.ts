@@ -51,7 +51,7 @@ const withoutPort = (hop: string): string => /^\[(.*)\]|^([\d.]+):\d+$/.exec(hop
  * Gives the function that says where a request came from. `X-Forwarded-For` is read from the right, and only as far
  * as trusted proxies wrote it: whatever stands further left, the caller may have made up.
  */
-export function addressReader(trustProxy: string): (request: IncomingMessage) => string {
+export function addressReader(trustProxy: string): (request: Pick<IncomingMessage, 'socket' | 'headers'>) => string {
   const proxies = parseRanges(trustProxy);
   const isProxy = (address: string): boolean => proxies.check(address, address.includes(':') ? 'ipv6' : 'ipv4');
   // Worked out once for each connection, since the blob route asks on every request.

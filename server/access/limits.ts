@@ -26,7 +26,7 @@ export interface LimitOptions {
 
 export interface Limits {
   trustsProxy: boolean;
-  addressOf(request: IncomingMessage): string;
+  addressOf(request: Pick<IncomingMessage, 'socket' | 'headers'>): string;
   /** Spends one from the address's allowance. Gives 0 to go ahead, or else the seconds to wait. */
   take(what: Rate, address: string): number;
   /** The same answer, spending nothing. */

@@ -1,7 +1,9 @@
 import { createServer, type IncomingMessage } from 'node:http';
-import type { AddressInfo, Socket } from 'node:net';
+import type { AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type { FreshcoatServer } from '../options.ts';
 import { refuseUpgrade } from './edge.ts';
+import { createFastLane, type FastLaneOptions } from './fast-lane.ts';
 
 /** Longer than a proxy keeps an idle connection, so that the proxy never sends on one that is closing. */
 const KEEP_ALIVE_MS = 75_000;
@@ -33,7 +35,11 @@ function withoutUpgrade({ method, url, httpVersion, headersDistinct }: IncomingM
 }
 
 export async function listen(
-  { handleRequest, handleUpgrade }: Pick<FreshcoatServer, 'handleRequest' | 'handleUpgrade'>,
+  {
+    handleRequest,
+    handleUpgrade,
+    answer,
+  }: Pick<FreshcoatServer, 'handleRequest' | 'handleUpgrade'> & Pick<FastLaneOptions, 'answer'>,
   host: string,
   port: number,
   onError: (error: Error) => void,
@@ -41,39 +47,42 @@ export async function listen(
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
     if (!handleRequest(request, response)) response.writeHead(404, { 'Cache-Control': 'no-store' }).end();
   });
+  // Each connection starts in the fast lane, and meets Node's own listeners only when it leaves.
+  const ownListeners = server.listeners('connection');
+  const handOver = (socket: Duplex): void => {
+    for (const listener of ownListeners) listener.call(server, socket);
+  };
   server.on('upgrade', (request, socket, head) => {
     if (handleUpgrade(request, socket, head)) return;
     if (request.headers.upgrade?.toLowerCase() === 'websocket') return refuseUpgrade(socket, 404);
     // Some HTTP clients offer HTTP/2 in this way. Node has let go of the stream, so it is handed back without the offer.
     socket.unshift(Buffer.concat([withoutUpgrade(request), head]));
-    server.emit('connection', socket);
+    handOver(socket);
   });
   await new Promise<void>((resolve, reject) => {
     server.once('error', (error) => reject(explain(error, host, port)));
     server.listen({ host, port, backlog: BACKLOG }, resolve);
   });
-  server.on('error', onError);
+  const lane = createFastLane({ answer, handOver, keepAliveMs: KEEP_ALIVE_MS });
+  server.on('error', onError).removeAllListeners('connection').on('connection', lane.accept);
 
   const shown = ['0.0.0.0', '::'].includes(host) ? 'localhost' : host.includes(':') ? `[${host}]` : host;
-  const connections = new Set<Socket>();
-  function forget(this: Socket): void {
-    connections.delete(this);
-  }
-  server.on('connection', (socket) => connections.has(socket) || connections.add(socket.on('close', forget)));
-
   return {
     origin: `http://${shown}:${(server.address() as AddressInfo).port}`,
     async close() {
       const closed = new Promise((resolve) => server.close(resolve));
       const sweep = setInterval(() => {
         server.closeIdleConnections();
-        // Browsers open spare connections ahead of need, which Node does not count as idle.
-        for (const socket of connections) if (!socket.bytesRead) socket.destroy();
+        lane.closeIdle();
       }, 10);
-      const deadline = setTimeout(() => server.closeAllConnections(), FINISH_MS);
+      const deadline = setTimeout(() => {
+        server.closeAllConnections();
+        lane.close();
+      }, FINISH_MS);
       await closed;
       clearInterval(sweep);
       clearTimeout(deadline);
+      lane.close();
     },
   };
 }

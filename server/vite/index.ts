@@ -13,7 +13,8 @@ const APP = '\0freshcoat/app';
 const CONFIG = '\0freshcoat/config';
 /** Where a self-contained build keeps its release. */
 const STATIC_FOLDER = 'freshcoat';
-const DATA_FILES = `**/${DATA_FOLDER}/**`;
+/** The server's data folder, and the one beside it with the key that signs code. */
+const DATA_FILES = `**/${DATA_FOLDER}{,-dev}/**`;
 
 function outdateConfig(vite: ViteDevServer): void {
   for (const { moduleGraph } of Object.values(vite.environments)) {
@@ -61,7 +62,7 @@ export function freshcoat(options: FreshcoatPluginOptions = {}): Plugin[] {
       // An alias, unlike `resolveId`, also keeps these from being pre-bundled or left external on a server.
       const resolve = { alias: [{ find: /^freshcoat\/(app|config)$/, replacement: 'virtual:freshcoat/$1' }] };
       if (command === 'build') return { resolve };
-      // The data folder holds private keys, and Vite would serve it. A `deny` list replaces the default one.
+      // Vite would serve the private keys. A `deny` list replaces the default one.
       const defaults = async (): Promise<string[]> =>
         (await resolveConfig({ configFile: false, envDir: false, logLevel: 'silent' }, 'serve')).server.fs.deny;
       return {

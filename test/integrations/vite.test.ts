@@ -116,10 +116,12 @@ test('vite dev pushes each save beside its own HMR, reports errors, keeps types 
   const headers = { authorization: `Bearer ${decodeURIComponent(token)}` };
   expect((await fetch(`${url}@freshcoat/v1/caller`, { headers })).status).toBe(200);
 
-  const data = join(root, 'freshcoat/.freshcoat');
-  const secrets = readdirSync(data, { recursive: true }).filter((name) => statSync(join(data, name)).isFile());
-  expect(secrets).toContain(join('keys', 'admin.token'));
-  for (const path of ['.env', ...secrets.map((name) => `freshcoat/.freshcoat/${name}`)]) {
+  const source = join(root, 'freshcoat');
+  const secrets = readdirSync(source, { recursive: true }).filter(
+    (name) => name.startsWith('.') && statSync(join(source, name)).isFile(),
+  );
+  expect(secrets).toEqual(expect.arrayContaining(['.freshcoat/keys/admin.token', '.freshcoat-dev/code.key']));
+  for (const path of ['.env', ...secrets.map((name) => `freshcoat/${name}`)]) {
     expect([path, (await fetch(url + path)).status]).toEqual([path, 403]);
   }
 

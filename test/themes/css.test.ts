@@ -118,3 +118,8 @@ test("daisyUI's theme blocks are modes", async () => {
   expect(choices.map((modes) => variables(modes)['--a'])).toEqual(['1', '3', '2', '3']);
   expect(warnings).toEqual([]);
 });
+
+test('rules nested past the limit are refused', async () => {
+  const { errors } = await compileTheme(`${'@layer a{'.repeat(5000)}${'}'.repeat(5000)}`, 'css');
+  expect(errors).toEqual(['themes/t.css:1: Rules are nested deeper than the limit of 64.']);
+});

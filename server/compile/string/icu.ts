@@ -43,11 +43,14 @@ export function checkFormat(format: Format, locale: string): Format {
   return format;
 }
 
+const tooDeep = (): MessageError => new MessageError(`it nests deeper than the limit of ${MAX_MESSAGE_DEPTH}`);
+
 function parseElements(text: string, locale: string, ignoreTag?: boolean): MessageFormatElement[] {
   try {
     return parse(text, { locale: new Intl.Locale(locale), captureLocation: true, ignoreTag });
   } catch (error) {
     const { message, location } = error as Error & { location?: { start: { offset: number } } };
+    if (error instanceof RangeError && /call stack/.test(message)) throw tooDeep();
     if (!location) throw new MessageError(message);
     const cause = message
       .toLowerCase()
@@ -62,7 +65,7 @@ export function compileIcu(text: string, locale = 'en', { ignoreTag, ignorePound
   if (!/[{<']/.test(text)) return text;
 
   function convertAll(elements: MessageFormatElement[], depth: number, pound: Node): Message {
-    if (depth > MAX_MESSAGE_DEPTH) throw new MessageError(`it nests deeper than the limit of ${MAX_MESSAGE_DEPTH}`);
+    if (depth > MAX_MESSAGE_DEPTH) throw tooDeep();
     return joinNodes(elements.map((element) => convert(element, depth + 1, pound)));
   }
 

@@ -24,7 +24,8 @@ function checkDepth(container: Container, file: string, depth: number): void {
   for (const node of container.nodes ?? []) if ('nodes' in node) checkDepth(node, file, depth + 1);
 }
 
-async function parse(file: SourceFile): Promise<Root> {
+/** A CSS file's rules. One that is malformed or nested past the limit is refused with its line. */
+export async function parseSheet(file: SourceFile): Promise<Root> {
   const text = decodeSource(await file.read(), file.path, (start) => /^@charset "([^"]+)"/i.exec(start)?.[1]);
   try {
     // Without `map: false`, a comment could make the parser read a source map from anywhere on the disk.
@@ -97,7 +98,7 @@ export async function bundleSheet(
         `With all that it imports, this is past the limit of ${limit}. Split it.`,
       );
     }
-    const root = await parse(file);
+    const root = await parseSheet(file);
     const declarations: Declaration[] = [];
     const importRules: AtRule[] = [];
     root.walk((node) => {

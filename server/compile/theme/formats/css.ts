@@ -1,8 +1,7 @@
-import { type AtRule, type Container, CssSyntaxError, type Node, parse, type Root } from 'postcss';
+import type { AtRule, Container, Node } from 'postcss';
 import type { Modes } from '../../../../shared/theme.ts';
-import { SourceError } from '../../diagnostics.ts';
 import type { KindContext, SourceFile } from '../../kind.ts';
-import { decodeSource } from '../../text.ts';
+import { parseSheet } from '../../style/sheet.ts';
 import { type Face, fontOfFace, withRealFamilies } from '../fonts.ts';
 import { isExternal } from '../resources.ts';
 import { axisOver, type Declaration, type Declarations, type Origin, type ThemeSource } from '../source.ts';
@@ -25,20 +24,6 @@ interface Rule extends Declaration, Condition {
 
 /** The cascade's order. Tailwind puts `@theme` in a layer below the others. */
 const TIERS = { property: 0, theme: 1, layer: 2, plain: 3 };
-
-async function parseCss(file: SourceFile): Promise<Root> {
-  const text = decodeSource(await file.read(), file.path, (latin1) => /^@charset "([^"]+)";/.exec(latin1)?.[1]);
-  try {
-    // Without `map: false`, PostCSS opens the file that a sourceMappingURL comment names.
-    return parse(text, { map: false });
-  } catch (error) {
-    if (!(error instanceof CssSyntaxError)) throw error;
-    throw new SourceError(
-      { file: file.path, line: error.line },
-      `This is not valid CSS: ${error.reason.toLowerCase()}.`,
-    );
-  }
-}
 
 /** CSS files of custom properties. Selectors such as `.dark` and `[data-theme="ocean"]` become modes. */
 export async function readCss(files: SourceFile[], context: KindContext): Promise<ThemeSource> {
@@ -119,7 +104,7 @@ export async function readCss(files: SourceFile[], context: KindContext): Promis
   const readFile = async (file: SourceFile): Promise<void> => {
     if (seen.has(file.path)) return;
     seen.add(file.path);
-    await readBlock(file, await parseCss(file), [ALWAYS], TIERS.plain);
+    await readBlock(file, await parseSheet(file), [ALWAYS], TIERS.plain);
   };
   for (const file of files) await readFile(file);
 

@@ -117,3 +117,8 @@ test("Smartling's header is no string, and intl_messages.arb is the default loca
   });
   expect([t('en', 'a'), t('en', 'b'), Object.keys(tables[0].messages)]).toEqual(['A', 'B', ['a', 'b']]);
 });
+
+test('a message too deep for the parser is refused by the limit on nesting', async () => {
+  const { errors } = await compileFiles({ 'strings/en.json': { a: '{a, select, other {'.repeat(20_000) } });
+  expect(errors).toEqual([expect.stringContaining('nests deeper than the limit of 32')]);
+});

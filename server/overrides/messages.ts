@@ -13,7 +13,7 @@ const STAND_IN = /FCx(\d+)xCF/g;
  * Compiles ICU text that replaces `models`. Where the text has one of their placeholders as `printIcu` shows it, the
  * message gets that placeholder whole: a printf width, an i18next format, `$t(key)`, or a name such as `user.name`.
  */
-function compileLike(text: string, locale: string, models: Message[]): Message {
+function compileLike(text: string, locale: string, models: Message[], ignoreTag?: boolean): Message {
   const nodes = models.flatMap((model) => [...walkNodes(model)]);
   const print = (node: Node): string => printIcu([node], locale);
   const setAside: Node[] = [];
@@ -56,7 +56,7 @@ function compileLike(text: string, locale: string, models: Message[]): Message {
     });
     return joinNodes(restored);
   }
-  return restore(compileIcu(plain, locale));
+  return restore(compileIcu(plain, locale, { ignoreTag }));
 }
 
 const holds = (message: Message, type: string): boolean => [...walkNodes(message)].some(([one]) => one === type);
@@ -73,15 +73,23 @@ function lossOf(model: Message, locale: string): string | undefined {
   return "ICU text can't say all that the source's message does, so a format may be lost. Check it in the preview.";
 }
 
-/** An editor's text as a message, with warnings of what it does not keep. Throws `MessageError` if it is malformed. */
-export function compileEdit(text: string, locale: string, models: Message[]): { message: Message; warnings: string[] } {
+/**
+ * An editor's text as a message, with warnings of what it does not keep. Throws `MessageError` if it is malformed.
+ * `ignoreTag` is for formats in which `<b>` is text.
+ */
+export function compileEdit(
+  text: string,
+  locale: string,
+  models: Message[],
+  ignoreTag?: boolean,
+): { message: Message; warnings: string[] } {
   const [model] = models;
   if (model !== undefined && text === printIcu(model, locale) && !holds(model, 'gettext')) {
     return { message: model, warnings: [] };
   }
   let message: Message;
   try {
-    message = compileLike(text, locale, models);
+    message = compileLike(text, locale, models, ignoreTag);
   } catch (error) {
     if (!(error instanceof MessageError) || !/\{\{[^{}]+\}\}/.test(text)) throw error;
     throw new MessageError(`${error.message}. A placeholder has single braces here, as in {name}`);

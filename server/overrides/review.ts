@@ -1,6 +1,6 @@
 import { type Edit, type Origin, type Review, targetId, targetOf } from '../../shared/overrides.ts';
 import type { Release } from '../../shared/release.ts';
-import { MessageError } from '../compile/string/message.ts';
+import { MessageError, messageArguments } from '../compile/string/message.ts';
 import { stringTableProblem } from '../compile/string/table.ts';
 import { normalizeValue, valueProblem } from '../compile/theme/value.ts';
 import { Refusal } from '../refusal.ts';
@@ -8,7 +8,7 @@ import type { Laid } from './lay.ts';
 import { compileEdit } from './messages.ts';
 import { asSet, lay, type Overlay } from './overlay.ts';
 import { MAX_OVERRIDES, type Override, type ReadJson } from './override.ts';
-import { modelsOf, readTables, stringVariants, type Tables } from './strings.ts';
+import { hasSuffixes, modelsOf, readTables, stringVariants, type Tables } from './strings.ts';
 
 /** By `targetId`: the override that is to stand there, or `null` for none. */
 export type Changes = Map<string, Override | null>;
@@ -53,7 +53,10 @@ export async function reviewEdits(read: ReadJson, overlay: Overlay, edits: Edit[
       opened.get(id) ?? (await readTables(read, release, await stringVariants(read, release, owner), locale));
     opened.set(id, tables);
     try {
-      const { message, warnings } = compileEdit(text, locale, modelsOf(tables, key));
+      const models = modelsOf(tables, key);
+      // In i18next's files markup is text, which the page's own code reads.
+      const ignoreTag = hasSuffixes(tables) && !models.flatMap(messageArguments).some(({ type }) => type === 'tag');
+      const { message, warnings } = compileEdit(text, locale, models, ignoreTag);
       const problem = stringTableProblem({ format: 1, locale, messages: { [key]: message } });
       if (problem) return { problem };
       const warning = joined([...warnings, text.trim() ? undefined : 'It is empty, so pages show nothing here.']);

@@ -1,4 +1,4 @@
-import { declaredValue, matchesModes, overrideTheme, targetId, type Verdict } from '../../shared/overrides.ts';
+import { declaredValue, overrideTheme, targetId, type Verdict } from '../../shared/overrides.ts';
 import { own, type Variant } from '../../shared/release.ts';
 import { resolveModes, type Theme } from '../../shared/theme.ts';
 import { didYouMean } from '../compile/suggest.ts';
@@ -6,7 +6,7 @@ import { ALIAS } from '../compile/theme/aliases.ts';
 import { combinations } from '../compile/theme/layers.ts';
 import { validateTheme } from '../compile/theme/validate.ts';
 import { addressesIn } from '../compile/theme/value.ts';
-import { dormant, groupBy, type LaidResource, makeBlob, type ReadJson, type ThemeOverride } from './override.ts';
+import { dormant, type LaidResource, makeBlob, type ReadJson, type ThemeOverride } from './override.ts';
 
 const aliasesIn = (value: string): string[] => Array.from(value.matchAll(ALIAS), ([, name]) => name as string);
 
@@ -59,18 +59,20 @@ function layVariant(
 ): [Theme | undefined, Map<string, Verdict>] {
   const verdicts = new Map<string, Verdict>();
   const misfit = misfitFinder(theme, uses);
-  const byVariable = groupBy(overrides, ({ variable }) => variable);
-  const everywhere = ({ variable, modes, value }: ThemeOverride): boolean =>
-    combinations(theme.axes).every((one) => !matchesModes(modes, one) || declaredValue(theme, variable, one) === value);
-  const wanted: ThemeOverride[] = [];
-  for (const override of overrides) {
+  const fitting = overrides.filter((override) => {
     const note = misfit(override);
-    const source = declaredValue(theme, override.variable, resolveModes(theme, override.modes));
-    // One that repeats the source may still be there to undo a broader override.
-    const state = byVariable.get(override.variable)?.every(everywhere) ? 'redundant' : 'active';
-    verdicts.set(targetId(override), note ? dormant(note) : { state, source });
-    if (!note && state === 'active') wanted.push(override);
-  }
+    if (note) verdicts.set(targetId(override), dormant(note));
+    return !note;
+  });
+  // A variable's overrides are judged together: one that repeats the source may be there to undo a broader one.
+  const [laid, all] = [overrideTheme(theme, fitting), combinations(theme.axes)];
+  const wanted = fitting.filter((override) => {
+    const { variable, modes } = override;
+    const differs = all.some((one) => declaredValue(laid, variable, one) !== declaredValue(theme, variable, one));
+    const source = declaredValue(theme, variable, resolveModes(theme, modes));
+    verdicts.set(targetId(override), { state: differs ? 'active' : 'redundant', source });
+    return differs;
+  });
   return [validWith(theme, wanted, verdicts), verdicts];
 }
 

@@ -57,7 +57,7 @@ test('a theme draft shows in the preview alone, outlasts a reload, is published,
   await previewed(page, '--color-primary').toBe('#222222');
   await previewed(page, '--radius-md').toBe('9px');
   expect(await violations(page)).toEqual([]);
-  expect(await live.evaluate('fc.checkForUpdate().then(() => fc.release.id)')).toBe('r1');
+  expect(await live.evaluate('fc.updates.check().then(() => fc.release.id)')).toBe('r1');
 
   await publish(page);
   await expect.poll(() => variableOf(live, '--color-link')).toBe('color-mix(in srgb, blue, black)');

@@ -9,6 +9,7 @@ import {
   type Variant,
 } from '../../shared/release.ts';
 import { blobPath } from '../../shared/routes.ts';
+import { GRAPH_PREFIX } from '../../shared/startup.ts';
 import { request } from './server.ts';
 
 const MAX_REMEMBERED = 200;
@@ -42,7 +43,8 @@ export interface Resource {
 export async function listResources(release: Release, kinds: readonly Kind[] = KINDS): Promise<Resource[]> {
   const lists = kinds.flatMap((kind) =>
     Object.keys(release.packages).map(async (owner) =>
-      Object.entries(await readIndex(release, kind, owner)).map(([name, variants]) => {
+      Object.entries(await readIndex(release, kind, owner)).flatMap(([name, variants]) => {
+        if (kind === 'module' && name.startsWith(GRAPH_PREFIX)) return [];
         const id = formatId({ kind, package: owner, name });
         return { id, kind, name: id.slice(kind.length + 1), variants, defaultLocale: release.defaultLocale };
       }),

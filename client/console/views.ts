@@ -1,4 +1,5 @@
 import type { FunctionComponent } from 'preact';
+import { Editor } from './editor/index.tsx';
 import { Gallery } from './gallery/index.tsx';
 import { OfflineLab } from './lab/index.tsx';
 import { Preview } from './preview/index.tsx';
@@ -14,11 +15,9 @@ export interface View {
   Content: FunctionComponent;
 }
 
-const [editor] = Object.values(import.meta.glob<{ Editor: FunctionComponent }>('./editor/index.tsx', { eager: true }));
-
 export const VIEWS: [View, ...View[]] = [
   { name: 'preview', title: 'Preview', Content: Preview },
-  ...(editor ? [{ name: 'editor' as const, title: 'Editor', Content: editor.Editor }] : []),
+  { name: 'editor', title: 'Editor', Content: Editor },
   { name: 'gallery', title: 'Gallery', Content: Gallery },
   { name: 'releases', title: 'Releases', Content: Releases },
   { name: 'health', title: 'Health', Content: Health },

@@ -5,7 +5,7 @@ import { serveLook } from './look.ts';
 const LOOK = '/console/look';
 
 const POLICY =
-  "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob: data:; font-src 'self' blob: data:; connect-src 'self'; base-uri 'none'; form-action 'none'";
+  "default-src 'none'; style-src 'self'; img-src 'self' blob: data:; font-src 'self' blob: data:; connect-src 'self'; base-uri 'none'; form-action 'none'";
 
 function page(title: string, head: string, body: string, policy: string): Response {
   const html = `<!doctype html>
@@ -39,17 +39,20 @@ const consolePage = (folder: string): Response =>
 <link rel="stylesheet" href="${folder}console.css">
 <script type="module" src="${folder}main.js"></script>`,
     '<div id="console"></div><noscript>The console needs JavaScript.</noscript>',
-    "frame-src http: https:; frame-ancestors 'none'",
+    "script-src 'self'; frame-src http: https:; frame-ancestors 'none'",
   );
 
 /** The console's pages and its own release. They hold nothing private: all that is comes from the API, with a token. */
 export async function serveConsole(core: Core, request: Request, hasSite: boolean): Promise<Response | undefined> {
   if (request.method !== 'GET' && request.method !== 'HEAD') return undefined;
-  const { pathname } = new URL(request.url);
+  const { pathname, searchParams } = new URL(request.url);
   if (pathname === '/console') return consolePage('console/');
   if (pathname === '/console/') return consolePage('./');
   if (pathname === '/console/frame') {
-    return page('Preview', '<script type="module" src="./frame.js"></script>', '', "frame-ancestors 'self'");
+    // Only the lab's frame runs a release's code, and only under a code key that the user has given it.
+    const scripts = searchParams.has('storage') ? "'self' blob: 'wasm-unsafe-eval'; worker-src blob:" : "'self'";
+    const head = '<script type="module" src="./frame.js"></script>';
+    return page('Preview', head, '', `script-src ${scripts}; frame-ancestors 'self'`);
   }
   if (pathname === '/console/server.json') {
     const about = { version: PACKAGE_VERSION, trust: core.keys.trust, hasSite };

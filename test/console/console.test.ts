@@ -3,26 +3,22 @@ import { hashOf } from '../../server/store/blobs.ts';
 import { openClient, serveSite, variableOf } from '../support/browser.ts';
 import { tempFolder } from '../support/folders.ts';
 import { startServer } from '../support/server.ts';
-import { goTo, openConsole, picture, textOf, theme, tokenOf, violations } from './support.ts';
+import {
+  button,
+  choose,
+  goTo,
+  openConsole,
+  picture,
+  region,
+  SOURCE,
+  textOf,
+  theme,
+  tokenOf,
+  violations,
+} from './support.ts';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 
-const SOURCE = {
-  'themes/main.json': theme('#111111'),
-  'themes/other.json': theme('#333333'),
-  'freshcoat.json': JSON.stringify({ defaultTheme: 'main' }),
-  'strings/en.json': JSON.stringify({ title: 'Good morning, all', fruit: { fig: 'Fig', pear: 'Pear' } }),
-  'strings/ar.json': JSON.stringify({ title: 'صباح الخير', fruit: { fig: 'تين', pear: 'كمثرى' } }),
-  'images/logo.svg': picture('red'),
-  'images/logo@dark.svg': picture('pink'),
-  'animations/pulse.json': JSON.stringify({ keyframes: [{ opacity: 0 }, { opacity: 1 }], options: { duration: 500 } }),
-  'layouts/basket.json': JSON.stringify({
-    each: 'lines',
-    tag: 'button',
-    string: 'fruit.{item.id}',
-    on: { click: { action: 'pick', args: { id: '{item.id}' } } },
-  }),
-};
 const CHANGE = {
   'themes/main.json': theme('#222222'),
   'strings/en.json': JSON.stringify({ title: 'Good evening, all', fruit: { fig: 'Fig', pear: 'Pear' } }),
@@ -36,9 +32,6 @@ async function withHistory(options = {}, secondOptions = {}) {
   return server;
 }
 
-const button = (page, name) => page.getByRole('button', { name, exact: true });
-const choose = (page, label, value) => page.getByRole('combobox', { name: label, exact: true }).selectOption(value);
-const region = (page, name) => page.getByRole('region', { name, exact: true });
 const phone = (page) => page.frameLocator('[title="Phone preview"]');
 const primaryIn = (frame) =>
   expect.poll(() => frame.locator('html').evaluate((root) => root.style.getPropertyValue('--color-primary')));
@@ -323,69 +316,4 @@ describe('releases', () => {
       /hash-mismatch failed\s+1[\s\S]+50% of pages\s+\d+ ms\s+90% of pages\s+2(\.\d)? s/,
     );
   });
-});
-
-test('the offline lab drives a real client, and spares the cache of other pages on its origin', async () => {
-  const server = await startServer({ site: await tempFolder({ 'index.html': '<title>Shop</title>' }) });
-  const images = { 'images/a.svg': picture('red', 5000), 'images/b.svg': picture('blue', 5000) };
-  await server.publishFiles({ ...SOURCE, ...images });
-  const page = await openConsole(server, '/lab');
-  const shop = await openClient(page.context(), `${server.url}/`, server, { preload: false });
-  await shop.evaluate(`fc.cache.download(['image/*'])`);
-  const held = () => shop.evaluate('fc.cache.list().then((all) => all.map(({ hash }) => hash).sort())');
-  const before = await held();
-  await page.bringToFront();
-  const [log, missing, cache] = ['Events', 'Missing resources', 'Cache entries'].map((name) => region(page, name));
-  const network = (name) => page.getByRole('radio', { name }).check();
-  const timeline = page.locator('.bars');
-
-  await textOf(timeline).toMatch(/First activation r1[\s\S]+Ready from the network/);
-  await textOf(region(page, 'Preloads')).toMatch(/theme\/other\s+score 20[^\n]+\s+done/);
-  await network('Offline');
-  await button(missing, 'Load image/a').click();
-  await textOf(log).toContain('Load image/a: failed with offline');
-  await network('3G');
-  await button(missing, 'Load image/a').click();
-  await textOf(log).toMatch(/Load image\/a: done in ([3-9]\d\d ms|[\d.]+ s)/);
-  await network('Online');
-  await button(page, 'Download all').click();
-  await textOf(page.getByRole('main')).toContain('Everything works offline');
-
-  // The list is virtual and its order changes, so a row is found and pressed in one go.
-  const pressOrScroll = (list, name) => {
-    const found = list.querySelector(`[aria-label="${name}"]`);
-    if (found) found.click();
-    else list.scrollTop = list.scrollTop + list.clientHeight >= list.scrollHeight ? 0 : list.scrollTop + 150;
-    return !!found;
-  };
-  const pressInCache = (name) => expect.poll(() => cache.evaluate(pressOrScroll, name)).toBe(true);
-  await pressInCache('Pin image/a');
-  await textOf(log).toContain('Pin image/a: done');
-  await choose(page, 'Cache limit', '16384');
-  await textOf(missing).toContain('image/b');
-  await textOf(missing).not.toContain('image/a\n');
-  await textOf(log).toContain('Evicted');
-  await choose(page, 'Cache limit', '');
-
-  await network('Offline');
-  await button(page, 'Reload').click();
-  await textOf(timeline).toContain('Ready from the cache');
-  await network('Online');
-  await pressInCache('Corrupt image/a');
-  await textOf(log).toMatch(/Corrupt image\/a.*: done/);
-  await pressInCache('Load image/a');
-  await textOf(log).toContain('Found damage in image/a');
-
-  await page.getByLabel('Fail the next update').check();
-  await button(page, 'Send an update').click();
-  await textOf(log).toContain('hash-mismatch');
-  await page.getByLabel('Save-Data').check();
-  await button(page, 'First visit').click();
-  await textOf(page.getByRole('main')).toContain('Nothing is worth preloading');
-
-  expect(await held()).toEqual(before);
-  await page.getByRole('link', { name: 'Health' }).click();
-  await expect
-    .poll(() => page.evaluate(async () => (await indexedDB.databases()).filter(({ name }) => /lab/.test(name))))
-    .toEqual([]);
 });

@@ -41,3 +41,25 @@ export const theme = (primary) =>
 
 export const picture = (fill, padding = 0) =>
   `<svg xmlns="http://www.w3.org/2000/svg" width="40" height="40"><path fill="${fill}" d="M0 0h40v40${'h0'.repeat(padding)}z"/></svg>`;
+
+export const SOURCE = {
+  'themes/main.json': theme('#111111'),
+  'themes/other.json': theme('#333333'),
+  'freshcoat.json': JSON.stringify({ defaultTheme: 'main' }),
+  'strings/en.json': JSON.stringify({ title: 'Good morning, all', fruit: { fig: 'Fig', pear: 'Pear' } }),
+  'strings/ar.json': JSON.stringify({ title: 'صباح الخير', fruit: { fig: 'تين', pear: 'كمثرى' } }),
+  'images/logo.svg': picture('red'),
+  'images/logo@dark.svg': picture('pink'),
+  'animations/pulse.json': JSON.stringify({ keyframes: [{ opacity: 0 }, { opacity: 1 }], options: { duration: 500 } }),
+  'layouts/basket.json': JSON.stringify({
+    each: 'lines',
+    tag: 'button',
+    string: 'fruit.{item.id}',
+    on: { click: { action: 'pick', args: { id: '{item.id}' } } },
+  }),
+};
+
+export const button = (page, name) => page.getByRole('button', { name, exact: true });
+export const choose = (page, label, value) =>
+  page.getByRole('combobox', { name: label, exact: true }).selectOption(value);
+export const region = (page, name) => page.getByRole('region', { name, exact: true });

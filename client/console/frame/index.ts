@@ -11,7 +11,7 @@ const { app, layout, channel, storage } = Object.fromEntries(new URLSearchParams
 const options = { url: SERVER, trust: (await readAbout()).trust, app, reports: false };
 
 adoptStyles();
-if (storage) startLab({ ...options, channel }, storage);
+if (storage) await startLab({ ...options, channel }, storage);
 else {
   isolateConsole();
   const fc = createClient({ ...options, preload: false });

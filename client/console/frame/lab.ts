@@ -1,4 +1,5 @@
 import { type ClientOptions, createClient } from '../../index.ts';
+import type { TaskRecord } from '../../startup/index.ts';
 import { createLab, type LabRequest } from '../../testing/index.ts';
 import { counted, formatBytes } from '../format.ts';
 import { isolateStorage } from '../isolate.ts';
@@ -6,12 +7,24 @@ import type { Bench, Span } from '../lab/bench.ts';
 import { showSpecimen } from './specimen.tsx';
 
 /** Starts a client as an app would, behind a lab, and hands both to the console. */
-export function startLab(options: ClientOptions, storage: string): void {
+export async function startLab(options: ClientOptions, storage: string): Promise<void> {
   isolateStorage(storage, () => sessionStorage);
-  const lab = createLab(JSON.parse((frameElement as HTMLElement).dataset.settings ?? '{}'));
-  const startedAt = Date.now();
+  // From the console's own element and never from the address, which a stranger's link could set.
+  const { settings = '{}', codeKey } = (frameElement as HTMLElement).dataset;
+  const lab = createLab(JSON.parse(settings));
+  const code = codeKey
+    ? await Promise.all([import('../../modules/index.ts'), import('../../startup/index.ts')])
+    : undefined;
+  const [startedAt, startedTick] = [Date.now(), performance.now()];
   // With nothing kept in memory, the lab shows what the next visit would have.
-  const fc = createClient({ ...options, cache: { memoryBytes: 0 }, platform: lab.platform });
+  const fc = createClient({
+    ...options,
+    cache: { memoryBytes: 0 },
+    platform: lab.platform,
+    trust: codeKey ? [...options.trust, codeKey] : options.trust,
+    use: code && [code[0].modules()],
+  });
+  const tasks = code?.[1].startup(fc);
   const since = (at = Date.now()): number => at - startedAt;
   let activated: Span | undefined;
   let ready: Span | undefined;
@@ -43,12 +56,23 @@ export function startLab(options: ClientOptions, storage: string): void {
     return [{ name, note, start: since(made[0].startedAt), end, failed: made.some(({ state }) => state === 'failed') }];
   }
 
+  const taskSpan = ({ name, thread, state, queuedAt, start = queuedAt, end }: TaskRecord): Span => ({
+    name,
+    note: [thread === 'taskPool' ? 'task in a Worker' : 'task', ...(state === 'done' ? [] : [state])].join(', '),
+    start: start - startedTick,
+    end: (end ?? (state === 'running' ? performance.now() : start)) - startedTick,
+    failed: state === 'failed' || state === 'skipped',
+  });
+
   const timeline = (): Span[] => [
     ...transfer('Head', 'head'),
     ...transfer('Blobs', 'blob'),
     ...[activated, ready].filter((span) => span !== undefined),
+    ...(tasks?.timeline().map(taskSpan) ?? []),
   ];
-  frameElement?.dispatchEvent(new CustomEvent<Bench>('bench', { detail: { fc, lab, timeline } }));
+  frameElement?.dispatchEvent(
+    new CustomEvent<Bench>('bench', { detail: { fc, lab, timeline, tasksDone: tasks?.done } }),
+  );
   // Images that are on show would be pinned, and leave the lab nothing to evict.
   showSpecimen(fc, false);
 }

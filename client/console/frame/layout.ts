@@ -1,3 +1,4 @@
+import { ENTRY, parseId } from '../../../shared/release.ts';
 import type { Client } from '../../index.ts';
 import { type Action, type Component, type MountedLayout, mount } from '../../layout/index.ts';
 import type { Host } from '../preview/messages.ts';
@@ -23,7 +24,9 @@ const each = <T>(names: string[], make: (name: string) => T): Record<string, T> 
   Object.fromEntries(names.map((name) => [name, make(name)]));
 
 /** Mounts a layout with what the console sends in place of an app's data, actions and components. */
-export function showLayout(fc: Client, name: string): void {
+export function showLayout(fc: Client, id: string): void {
+  // From within its own package, a layout that is not exported can be shown too.
+  const { name, package: owner } = parseId(`layout/${id}`);
   const element = document.body.appendChild(document.createElement('div'));
   element.className = 'fc-layout';
   let mounted: MountedLayout | undefined;
@@ -34,7 +37,9 @@ export function showLayout(fc: Client, name: string): void {
   const styles = fc.bind(
     async (view) => {
       for (const kind of styled ? (['font', 'style'] as const) : []) {
-        await Promise.all(Object.keys(await view.index(kind)).map((one) => view.load(kind, one)));
+        for (const from of new Set([ENTRY, owner])) {
+          await Promise.all(Object.keys(await view.index(kind, from)).map((one) => view.load(kind, one, { from })));
+        }
       }
     },
     () => {},
@@ -52,6 +57,7 @@ export function showLayout(fc: Client, name: string): void {
     names = JSON.stringify([actions, components]);
     mounted?.unmount();
     mounted = mount(fc, element, name, {
+      from: owner,
       data,
       actions: each(actions, action),
       components: each(components, placeholder),

@@ -21,6 +21,8 @@ export interface Bench {
   fc: Client;
   lab: Lab;
   timeline(): Span[];
+  /** Present when the release's startup tasks are run. */
+  tasksDone?: Promise<{ error?: Error }>;
 }
 
 const PREFIX = 'freshcoat-lab-';

@@ -4,7 +4,7 @@ import type { CacheEntry, CacheEvent, Client, PreloadItem } from '../../index.ts
 import type { LabNetwork, LabSettings } from '../../testing/index.ts';
 import { formatBytes, formatMs } from '../format.ts';
 import { useLoad } from '../loading.ts';
-import { randomName, usePreviewChannel } from '../preview/channel.ts';
+import { type Previewed, randomName, usePreviewChannel } from '../preview/channel.ts';
 import { frameUrl } from '../preview/target.tsx';
 import { ReleasePicker, useChosenRelease } from '../release-picker.tsx';
 import { useSession } from '../session.ts';
@@ -12,6 +12,7 @@ import { Badge, Button, Segments, Select, Switch } from '../ui/controls.tsx';
 import { Loaded } from '../ui/states.tsx';
 import { type Bench, discardStorage, type Happening, type Span, storageName } from './bench.ts';
 import { type Attempt, CachePanel, LogPanel, MissingPanel, QueuePanel, TimelinePanel } from './panels.tsx';
+import { TaskRunner } from './tasks.tsx';
 
 const WATCH_MS = 500;
 const MAX_LOG = 1000;
@@ -34,8 +35,9 @@ const CACHE_EVENTS: Record<CacheEvent['type'], string> = {
 
 type Note = (text: string, tone?: Happening['tone']) => void;
 
-function follow({ fc }: Bench, note: Note): void {
+function follow({ fc, tasksDone }: Bench, note: Note): void {
   let connection: string | undefined;
+  tasksDone?.then(({ error }) => note(error?.message ?? 'The startup tasks have ended', error ? 'danger' : 'success'));
   fc.on('update', ({ id, rollback }) => note(rollback ? `Went back to ${id}` : `Activated ${id}`, 'success'));
   fc.on('error', ({ code, message }) => note(`${code}: ${message}`, 'danger'));
   fc.on('cache', ({ type, resource, hash }) =>
@@ -73,7 +75,13 @@ async function inspect({ fc, timeline }: Bench): Promise<Inspected> {
   };
 }
 
-function Workbench({ channel, onUpdate }: { channel: string; onUpdate(): void }): VNode {
+function Workbench({
+  previewed: { channel, release: offered },
+  onUpdate,
+}: {
+  previewed: Previewed;
+  onUpdate(): void;
+}): VNode {
   const { app } = useSession();
   const [visit, setVisit] = useState(0);
   const [start, setStart] = useState(0);
@@ -87,6 +95,7 @@ function Workbench({ channel, onUpdate }: { channel: string; onUpdate(): void })
   const [bench, setBench] = useState<Bench & { id: string }>();
   const [log, setLog] = useState<Happening[]>([]);
   const [pins, setPins] = useState<string[]>([]);
+  const [codeKey, setCodeKey] = useState<string>();
   const frame = useRef<HTMLIFrameElement>(null);
   const note: Note = (text, tone) =>
     setLog((earlier) => [...earlier.slice(1 - MAX_LOG), { at: Date.now(), text, tone }]);
@@ -136,6 +145,10 @@ function Workbench({ channel, onUpdate }: { channel: string; onUpdate(): void })
     if (asNew) setPins([]);
     if (asNew) setVisit(visit + 1);
   }
+  function runTasks(key: string): void {
+    setCodeKey(key);
+    restart(false);
+  }
 
   const { release, status } = seen.value ?? {};
   return (
@@ -171,6 +184,7 @@ function Workbench({ channel, onUpdate }: { channel: string; onUpdate(): void })
               key={start}
               ref={frame}
               title="The page under test"
+              data-code-key={codeKey}
               data-settings={JSON.stringify(settings)}
               src={frameUrl({ app, channel, storage })}
             />
@@ -200,7 +214,9 @@ function Workbench({ channel, onUpdate }: { channel: string; onUpdate(): void })
                 <MissingPanel missing={missing} attempt={attempt} />
                 <LogPanel log={log} />
                 <QueuePanel queue={queue} />
-                <TimelinePanel spans={spans} />
+                <TimelinePanel spans={spans}>
+                  <TaskRunner release={offered} onRun={runTasks} />
+                </TimelinePanel>
               </>
             )}
           </Loaded>
@@ -216,7 +232,7 @@ export function OfflineLab(): VNode {
   const preview = usePreviewChannel(useChosenRelease(), pseudo);
   return (
     <Loaded from={preview}>
-      {({ channel }) => <Workbench channel={channel} onUpdate={() => setPseudo(!pseudo)} />}
+      {(previewed) => <Workbench previewed={previewed} onUpdate={() => setPseudo(!pseudo)} />}
     </Loaded>
   );
 }

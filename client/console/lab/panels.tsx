@@ -162,7 +162,7 @@ export const QueuePanel = ({ queue }: { queue: PreloadItem[] }): VNode => (
   </Card>
 );
 
-export const TimelinePanel = ({ spans }: { spans: Span[] }): VNode => (
+export const TimelinePanel = ({ spans, children }: { spans: Span[]; children?: ComponentChildren }): VNode => (
   <Card title="Startup timeline" aside={<span class="muted">From createClient on</span>}>
     <Bars
       bars={spans.map(({ name, note, start, end, failed }) => ({
@@ -174,6 +174,7 @@ export const TimelinePanel = ({ spans }: { spans: Span[] }): VNode => (
         tone: failed ? 'danger' : undefined,
       }))}
     />
+    {children}
   </Card>
 );
 

@@ -150,7 +150,7 @@ test('on a phone, by keyboard: thousands of rows, suspended overrides, and empty
   await page.keyboard.press('Escape');
 
   await pick(page, 'Theme');
-  await choose(page, 'Edits apply', 'all');
+  await choose(page, 'Apply edits to', 'all');
   await field(page, '--color-primary').fill('teal');
   await pick(page, 'Changes');
   await button(page, 'Restore key0001 (en)').press('Enter');
@@ -159,7 +159,7 @@ test('on a phone, by keyboard: thousands of rows, suspended overrides, and empty
 
   await server.stop();
   await button(page, 'Publish to production').press('Enter');
-  await bar(page).toMatch(/does not answer.*4 changes/s);
+  await bar(page).toMatch(/does not answer.*4 draft changes/s);
   await server.restart();
   await button(page, 'Publish to production').press('Enter');
   await bar(page).toContain('Published r4');

@@ -81,8 +81,8 @@ export function PublishBar({ editing, onPublished }: { editing: Editing; onPubli
       {live && !edits.size && <Adoption ids={live} />}
       <div class="row">
         <p class="muted summary">
-          {edits.size ? `${counted(edits.size, 'change')}, in the preview alone` : 'No unpublished changes'}
-          {edits.size > 0 && candidate && `. The rollout of ${candidate.id} gets them too.`}
+          {edits.size ? counted(edits.size, 'draft change') : 'No unpublished changes'}
+          {edits.size > 0 && candidate && `. The rollout of ${candidate.id} gets the draft too.`}
         </p>
         {edits.size > 0 && (
           <Button tone="quiet" onClick={() => setDiscarding(true)}>

@@ -21,8 +21,7 @@ export const standingOf = ({ edits, standing, reviews }: Editing, id: string): S
   review: reviews.get(id),
 });
 
-const STATES: Record<ListedOverride['state'], [label: string, Tone?]> = {
-  active: ['Override', 'success'],
+const STATES: Record<Exclude<ListedOverride['state'], 'active'>, [label: string, Tone?]> = {
   redundant: ['Same as source'],
   dormant: ['Dormant', 'warning'],
   suspended: ['Suspended', 'warning'],
@@ -32,6 +31,13 @@ export function Mark({ edit, override, review }: Standing): VNode | null {
   if (review?.conflict) return <Badge tone="danger">Conflict</Badge>;
   if (review?.problem) return <Badge tone="danger">Invalid</Badge>;
   if (edit) return <Badge tone="primary">{edit.value === null ? 'To be cleared' : 'Draft'}</Badge>;
+  if (override?.state === 'active') {
+    return (
+      <span class="override">
+        <Badge>Override</Badge>
+      </span>
+    );
+  }
   return override ? <Badge tone={STATES[override.state][1]}>{STATES[override.state][0]}</Badge> : null;
 }
 

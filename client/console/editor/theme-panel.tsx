@@ -34,9 +34,9 @@ export async function readThemes(release: Release, wanted?: string): Promise<The
 }
 
 const SCOPES = [
-  { value: 'source', label: 'As the source varies' },
-  { value: 'mode', label: 'In this mode only' },
-  { value: 'all', label: 'In all modes' },
+  { value: 'source', label: 'This mode, if it varies' },
+  { value: 'mode', label: 'This mode only' },
+  { value: 'all', label: 'All modes' },
 ];
 
 const FILTERS: Record<string, [label: string, (view: ThemeView, variable: string) => unknown]> = {
@@ -89,7 +89,7 @@ export function ThemePanel({ editing, names, name, source, modes }: ThemePanelPr
           );
         })}
         {view.hasModes && (
-          <Select label="Edits apply" value={scope} options={SCOPES} onChange={(next) => setScope(next as Scope)} />
+          <Select label="Apply edits to" value={scope} options={SCOPES} onChange={(next) => setScope(next as Scope)} />
         )}
       </div>
       <div class="toolbar">

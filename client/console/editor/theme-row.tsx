@@ -91,7 +91,8 @@ export function ThemeRow({ editing, ...picker }: PickerProps & { editing: Editin
   const note: Note = lostColor
     ? { text: `This is not a colour. The source has ${source}.`, tone: 'warning' }
     : (noteOf(standing, source) ?? { text: resolved === value ? undefined : `Resolves to ${resolved}` });
-  const where = view.hasModes && (formatWhen((deciding ?? view.target(variable)).modes) || 'all modes');
+  const modes = formatWhen((deciding ?? view.target(variable)).modes);
+  const where = view.hasModes && (modes ? `${modes} only` : 'all modes');
 
   return (
     <div class="edit-row">

@@ -94,8 +94,9 @@ export async function saveRecord(context: Context, stage: Stage, state: UpdateSt
     // A tab that is held back, or whose download failed, must not take the next start back with it.
     const active = stored?.active;
     return active &&
-      stored.memory.keyId === latest.memory.keyId &&
       active.sequence > (record.active?.sequence ?? 0) &&
+      // A higher one is left over from a key that has been disowned.
+      active.sequence <= latest.head.sequence &&
       !context.preferences.get('bad')?.includes(active.hash)
       ? { ...record, active, pins: [...new Set(stored.pins.concat(record.pins))] }
       : record;

@@ -76,15 +76,21 @@ test("a revocation frees a page that a stolen key had captured, and the key's he
   serveForged(true);
   await settled(page);
   await expectPrimary(page, '#bad000');
-  serveForged(false);
 
+  // The page stores the revocation before it can fetch the release that comes with it.
+  proxy.sockets = 'block';
+  proxy.cutSockets();
+  proxy.rewrite = (path, body) => (path.endsWith('head.json') ? body : 503);
+  await server.publishFiles(brand('#222222'));
   await cli(server, 'keys', 'revoke');
-  await expectPrimary(page, '#111111');
+  expect((await settled(page)).outcome).toBe('failed');
+  serveForged(false);
   await settled(page);
+  await expectPrimary(page, '#222222');
   serveForged(true);
   await reload(page);
   expect(await page.evaluate(async () => (await fc.updates.check()).error?.code)).toBe('key-revoked');
-  await expectPrimary(page, '#111111');
+  await expectPrimary(page, '#222222');
 });
 
 test('open, long-absent and new pages follow a rotation, a revocation and two moves of the root', async () => {

@@ -9,6 +9,9 @@ import { IMMUTABLE, OPEN, prepareReply, REVALIDATE, type Reply } from './reply.t
 const require = createRequire(import.meta.url);
 const BROWSER_DIR = join(dirname(require.resolve('freshcoat/package.json')), 'dist', 'browser');
 
+/** A browser runs its copy and revalidates afterwards, so a page that imports the runtime starts with the server down. */
+const ENTRY_POINT = { ...REVALIDATE, 'Cache-Control': `max-age=0, stale-while-revalidate=${30 * 24 * 3600}` };
+
 export const PACKAGE_VERSION: string = require('freshcoat/package.json').version;
 
 /** The built runtime: each path that the server answers, such as `/client.js`, and its file. */
@@ -23,6 +26,6 @@ export async function browserFileReply(path: string, file: string): Promise<Repl
   const type = getMimeType(file) ?? 'text/plain';
   const encoded = isCompressible({ type, size: identity.length }) ? await compress(identity, 'quick') : { identity };
   // A chunk's name holds its hash.
-  const freshness = path.startsWith('/chunks/') ? IMMUTABLE : REVALIDATE;
+  const freshness = path.startsWith('/chunks/') ? IMMUTABLE : ENTRY_POINT;
   return prepareReply(encoded, hashOf(identity).slice(0, 32), type, { ...OPEN, ...freshness });
 }

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { newVisitor, openClient, serveSite, variableOf } from '../support/browser.ts';
+import { newVisitor, openClient, serveSite, startClient, variableOf } from '../support/browser.ts';
 import { startServer } from '../support/server.ts';
 import { brand, errorCodes, expectPrimary, settled, setUp, start, untilConnection } from './pages.ts';
 
@@ -56,6 +56,17 @@ test('a reloaded page has its theme with the server stopped, and follows once it
   await server.restart();
   await server.publishFiles(brand('#222222'));
   await expectPrimary(page, '#222222');
+});
+
+test('a page that imports the runtime from the server also reloads with the server stopped', async () => {
+  const { server, visitor, site } = await setUp();
+  const page = await openClient(visitor, site, server);
+  await server.stop();
+  for (let reloads = 0; reloads < 2; reloads++) {
+    await page.reload();
+    await startClient(page, server);
+    await expectPrimary(page, '#111111');
+  }
 });
 
 test('a cached start does not wait for a server that never answers', async () => {

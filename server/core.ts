@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { type Logger, pino } from 'pino';
 import { type Keys, openKeys } from './access/keys.ts';
 import { createLimits, type Limits } from './access/limits.ts';
@@ -20,7 +21,15 @@ export interface Core {
 }
 
 /** Opens the store, the keys and the tokens. End with `core.store.close()`. */
-export async function openCore(options: ServerOptions): Promise<Core> {
+export const openCore = (options: ServerOptions): Promise<Core> =>
+  openParts(options).catch((error: NodeJS.ErrnoException) => {
+    if (!error.path || !resolve(error.path).startsWith(resolve(options.dataDir))) throw error;
+    const cause = ['EEXIST', 'ENOTDIR'].includes(error.code ?? '') ? 'a file is in its place' : error.message;
+    const message = `The data folder ${options.dataDir} can't be used (${cause}). Choose one that this user can write to.`;
+    throw Object.assign(new Error(message, { cause: error }), { code: error.code });
+  });
+
+async function openParts(options: ServerOptions): Promise<Core> {
   const { dataDir, database, secret, logLevel = 'warn' } = options;
   const token = options.token?.trim();
   const log = pino({ level: logLevel, formatters: { level: (level) => ({ level }) } }, process.stderr);

@@ -42,7 +42,7 @@ async function withReleases(count) {
 test('gc keeps what is on offer, recent, or there to roll back to, and the blobs that they share', async () => {
   const server = await withReleases(6);
   await cli(server, 'promote', 'r2', 'legacy');
-  expect((await cli(server, 'gc', '--keep', '0', '--json')).data).toMatchObject({ releases: [], blobs: 0 });
+  expect((await cli(server, 'gc', '--keep', '0', '--json')).data).toMatchObject({ ok: true, releases: [], blobs: 0 });
   skipDays(31);
   await server.publishFiles(theme('#007'));
 

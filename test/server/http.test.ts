@@ -242,6 +242,10 @@ test('a setting that makes no sense is refused by name', async () => {
   const dataDir = await tempFolder();
   await expect(createServer({ dataDir, basePath: 'edge' })).rejects.toThrow(/basePath: expected a path/);
   await expect(createServer({ dataDir, site: join(dataDir, 'none') })).rejects.toThrow(/site: there is no such folder/);
+  const file = join(await tempFolder({ taken: '' }), 'taken');
+  for (const dataDir of [file, join(file, 'below')]) {
+    await expect(createServer({ dataDir })).rejects.toThrow(`The data folder ${dataDir} can't be used (a file is in`);
+  }
   const port = Number(new URL((await startServer()).url).port);
   await expect(createServer({ dataDir, port })).rejects.toThrow(`Port ${port} on 127.0.0.1 is in use`);
 });

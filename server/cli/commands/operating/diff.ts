@@ -91,6 +91,6 @@ export function addDiffCommand(program: Command): void {
       const remote = connect(options);
       const path = withQuery(appUrl(remote, 'diff'), { from, to: to ?? options.channel });
       const diff = await remote.request<NamedDiff>('GET', path);
-      printResult(options, diff, formatDiff(diff));
+      printResult(options, { ok: true, ...diff }, formatDiff(diff));
     });
 }

@@ -33,7 +33,7 @@ function printStatus(options: OutputOptions, status: KeyStatus, headline?: strin
     ...retired.map(({ id, expiresAt }) => ['retired', `${id}, good until ${formatDate(expiresAt)} unless revoked`]),
     ...revoked.map((id) => ['revoked', id]),
   ]);
-  printResult(options, status, headline ? `${headline}\n${table}` : table);
+  printResult(options, { ok: true, ...status }, headline ? `${headline}\n${table}` : table);
   if (warning) printNotice(`warning: ${warning}`);
 }
 
@@ -82,7 +82,7 @@ async function change(action: KeyRequest['action'], options: ChangeOptions, id?:
   if (options.request) {
     await writeFile(options.request, `${JSON.stringify(await ask(), null, 2)}\n`);
     const next = `Where the root is, run \`freshcoat keys sign ${options.request} --root FILE\`.`;
-    return printResult(options, { request: options.request }, `Wrote ${options.request}. ${next}`);
+    return printResult(options, { ok: true, request: options.request }, `Wrote ${options.request}. ${next}`);
   }
   if (!options.root && !options.newRoot) {
     return printChanged(options, action, await remote.request('POST', '/v1/keys/changes', body));
@@ -123,7 +123,11 @@ function addChanges(keys: Command): void {
       const { action, revoke } = request;
       const signingKey = keyIdOf(request.signingKey);
       const did = `Certified key ${signingKey}${revoke.length ? ` and revoked ${revoke.join(', ')}` : ''}`;
-      printResult(options, { action, signingKey, revoke }, `${did}. Now run \`freshcoat keys apply ${file}\`.`);
+      printResult(
+        options,
+        { ok: true, action, signingKey, revoke },
+        `${did}. Now run \`freshcoat keys apply ${file}\`.`,
+      );
     });
   serverCommand(keys, 'apply <request>', 'give the server a signed request').action(async (file, options) => {
     const request = await readRequest(file);

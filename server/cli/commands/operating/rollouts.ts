@@ -27,11 +27,15 @@ async function rollout(step: Step | undefined, options: ChannelOptions & { relea
     const [candidate, stable] = ['rollout', 'stable'].map((as) => status.releases.find(({ state }) => state === as));
     const rollout = candidate && { release: candidate.id, percent: candidate.percent as number };
     const serving = { app: status.app, channel: status.channel, stable: stable?.id, rollout };
-    return printResult(options, serving, describe(serving));
+    return printResult(options, { ok: true, ...serving }, describe(serving));
   }
   const body = { ...step, release: options.release };
   const moved = await remote.request<Moved>('POST', channelUrl(remote, options.channel, 'rollout'), body);
-  printResult(options, moved, `${step.action === 'halt' ? `Halted ${moved.release}. ` : ''}${describe(moved)}`);
+  printResult(
+    options,
+    { ok: true, ...moved },
+    `${step.action === 'halt' ? `Halted ${moved.release}. ` : ''}${describe(moved)}`,
+  );
 }
 
 async function promote(
@@ -42,7 +46,11 @@ async function promote(
   const remote = connect(options);
   const body = { from, rollout: options.rollout, force: options.force };
   const moved = await remote.request<Moved>('POST', channelUrl(remote, to, 'promote'), body);
-  printResult(options, moved, `${moved.changed ? `Promoted ${moved.release}.` : 'No change.'} ${describe(moved)}`);
+  printResult(
+    options,
+    { ok: true, ...moved },
+    `${moved.changed ? `Promoted ${moved.release}.` : 'No change.'} ${describe(moved)}`,
+  );
 }
 
 export function addRolloutCommands(program: Command): void {

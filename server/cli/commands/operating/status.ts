@@ -49,7 +49,7 @@ async function status(release: string | undefined, options: ChannelOptions): Pro
   const result = await remote.request<ChannelStatus>('GET', path);
   const { overrides } = await fetchOverrides(remote, options.channel);
   const listed = formatOverrides(overrides);
-  printResult(options, { ...result, overrides }, formatStatus(result) + (listed && `\n${listed}`));
+  printResult(options, { ok: true, ...result, overrides }, formatStatus(result) + (listed && `\n${listed}`));
   for (const warning of result.warnings) printNotice(`warning: ${warning}`);
 }
 
@@ -84,7 +84,11 @@ async function guard(options: GuardOptions): Promise<void> {
     ['preload less', `mean download over ${formatMs(now.maxDownloadMs)}`],
     ['webhook', now.webhook ?? 'none'],
   ]);
-  printResult(options, now, `The guard of ${remote.app}/${channel} is ${now.enabled ? 'on' : 'off'}.\n${table}`);
+  printResult(
+    options,
+    { ok: true, ...now },
+    `The guard of ${remote.app}/${channel} is ${now.enabled ? 'on' : 'off'}.\n${table}`,
+  );
 }
 
 export function addStatusCommands(program: Command): void {

@@ -40,7 +40,11 @@ async function list(options: RemoteOptions): Promise<void> {
     stateOf(token),
   ]);
   const table = formatTable([['id', 'name', 'role', 'apps', 'channels', 'kinds', 'state'], ...rows]);
-  printResult(options, result, rows.length ? table : 'No tokens yet. Make one with `freshcoat tokens create NAME`.');
+  printResult(
+    options,
+    { ok: true, ...result },
+    rows.length ? table : 'No tokens yet. Make one with `freshcoat tokens create NAME`.',
+  );
 }
 
 type CreateOptions = Omit<RemoteOptions, 'app'> & {
@@ -60,12 +64,12 @@ async function create(name: string, { app, ...options }: CreateOptions): Promise
     const scope = `apps: ${inApps}; channels: ${inChannels}; kinds: ${ofKinds}`;
     printNotice(`Made the ${role} token "${name}" (${scope}). It is shown only this once:`);
   }
-  printResult(options, made, made.token);
+  printResult(options, { ok: true, ...made }, made.token);
 }
 
 async function revoke(token: string, options: RemoteOptions): Promise<void> {
   const revoked = await connect(options).request<ListedToken>('DELETE', `/v1/tokens/${encodeURIComponent(token)}`);
-  printResult(options, revoked, `Revoked "${revoked.name}" (${revoked.id}).`);
+  printResult(options, { ok: true, ...revoked }, `Revoked "${revoked.name}" (${revoked.id}).`);
 }
 
 export function addTokensCommand(program: Command): void {
@@ -96,7 +100,7 @@ async function audit(options: AuditOptions): Promise<void> {
     return [entry.id, formatTime(entry.at), entry.actor, entry.action, where, what];
   });
   const table = formatTable([['id', 'when', 'who', 'what', 'where', 'details'], ...rows]);
-  printResult(options, result, rows.length ? table : 'No entries match.');
+  printResult(options, { ok: true, ...result }, rows.length ? table : 'No entries match.');
 }
 
 export function addAuditCommand(program: Command): void {

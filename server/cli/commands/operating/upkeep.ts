@@ -31,7 +31,7 @@ async function gc(
   const left = spared
     ? ` ${countOf(spared, 'blob')} from the last ${countOf(graceMinutes, 'minute')} can go later.`
     : '';
-  printResult(options, result, `${dryRun ? 'Would remove' : 'Removed'} ${what}.${left}`);
+  printResult(options, { ok: true, ...result }, `${dryRun ? 'Would remove' : 'Removed'} ${what}.${left}`);
 }
 
 /** The file gets its name only once it is whole, so a failed backup never replaces a good one. */
@@ -60,7 +60,7 @@ async function backup(file: string, options: RemoteOptions & { force?: true }): 
     const keys = passphrase() ? 'Its keys need the passphrase.' : "It holds the server's keys: keep it secret.";
     printResult(
       options,
-      { file, bytes, ...summaryOf(header) },
+      { ok: true, file, bytes, ...summaryOf(header) },
       `Wrote ${contentsOf(header)} to ${file} (${formatBytes(bytes)}). ${keys}`,
     );
   } finally {

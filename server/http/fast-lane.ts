@@ -1,5 +1,6 @@
 import { STATUS_CODES, validateHeaderValue } from 'node:http';
 import type { Socket } from 'node:net';
+import { writeDirectly } from './direct-write.ts';
 import type { Headers, PageRequest, Responder } from './reply.ts';
 
 const MAX_REQUEST_BYTES = 8192;
@@ -40,21 +41,15 @@ function parse(bytes: Buffer, socket: Socket): [url: string, PageRequest] | unde
   return headers.host ? [url, { method: 'GET', headers, socket }] : undefined;
 }
 
-/** A prepared reply gives the same list each time, so it is checked and joined once. */
-const joined = new WeakMap<object, string>();
-
-function linesOf(headers: Headers | string[]): string {
-  let lines = joined.get(headers);
-  if (lines) return lines;
-  lines = '';
-  const list = Array.isArray(headers) ? headers : Object.entries(headers).flat();
+function headOf(status: number, headers: Headers | string[], added: Headers): Buffer {
+  const list = [Array.isArray(headers) ? headers : Object.entries(headers), Object.entries(added)].flat(2);
+  let text = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n`;
   for (let place = 0; place < list.length; place += 2) {
     const [name, value] = list.slice(place, place + 2) as [string, string];
     validateHeaderValue(name, value);
-    lines += `${name}: ${value}\r\n`;
+    text += `${name}: ${value}\r\n`;
   }
-  joined.set(headers, lines);
-  return lines;
+  return Buffer.from(`${text}\r\n`, 'latin1');
 }
 
 /**
@@ -64,14 +59,22 @@ function linesOf(headers: Headers | string[]): string {
  */
 export function createFastLane({ answer, handOver, keepAliveMs }: FastLaneOptions): FastLane {
   const connections = new Map<Socket, { answering: boolean; idleMs: number }>();
-  const keepAlive = `Connection: keep-alive\r\nKeep-Alive: timeout=${Math.floor(keepAliveMs / 1000)}\r\n\r\n`;
+  const keepAlive = { Connection: 'keep-alive', 'Keep-Alive': `timeout=${Math.floor(keepAliveMs / 1000)}` };
+  /** A prepared reply gives the same list of headers each time, so its head lasts until the date changes. */
+  let heads = new WeakMap<object, Buffer>();
   let second = 0;
-  let ending = '';
 
-  function lastLines(): string {
+  function respond(socket: Socket, status: number, headers: Headers | string[], body?: Buffer | string): void {
     const now = Math.floor(Date.now() / 1000);
-    if (now !== second) [second, ending] = [now, `Date: ${new Date().toUTCString()}\r\n${keepAlive}`];
-    return ending;
+    if (now !== second) [second, heads] = [now, new WeakMap()];
+    const bytes = typeof body === 'string' ? Buffer.from(body) : body;
+    let head = heads.get(headers);
+    if (!head) {
+      const length = typeof body === 'string' && { 'Content-Length': `${bytes?.length}` };
+      head = headOf(status, headers, { ...length, Date: new Date().toUTCString(), ...keepAlive });
+      if (Array.isArray(headers)) heads.set(headers, head);
+    }
+    writeDirectly(socket, head, bytes);
   }
 
   function closeIdle(afterMs: number): void {
@@ -90,12 +93,7 @@ export function createFastLane({ answer, handOver, keepAliveMs }: FastLaneOption
     const response: Responder = {
       writeHead: (status, headers) => ({
         end(body) {
-          const length = typeof body === 'string' ? `Content-Length: ${Buffer.byteLength(body)}\r\n` : '';
-          const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${linesOf(headers)}${length}${lastLines()}`;
-          socket.cork();
-          socket.write(head, 'latin1');
-          if (body) socket.write(body);
-          socket.uncork();
+          respond(socket, status, headers, body);
           state.answering = false;
           if (socket.readableEnded) socket.end();
           else if (socket.isPaused()) socket.resume();

@@ -3,6 +3,7 @@ import type { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket, WebSocketServer } from 'ws';
 import { BEAT_INTERVAL_MS, type Delta, PROBE } from '../../shared/frame.ts';
+import { writeDirectly } from '../http/direct-write.ts';
 import type { Channel } from '../releases/channels.ts';
 import { type Heads, keyOf } from '../releases/heads.ts';
 import { PING, toWire } from './wire.ts';
@@ -49,7 +50,7 @@ export interface Hub {
 function write(peer: Peer, bytes: Buffer): void {
   if (peer.readyState !== WebSocket.OPEN) return;
   if (peer.raw.writableLength > MAX_UNSENT_BYTES) peer.terminate();
-  else peer.raw.write(bytes);
+  else writeDirectly(peer.raw, bytes);
 }
 
 function beatOf(room: Room): Buffer {

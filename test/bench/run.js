@@ -7,7 +7,7 @@ import { Rig } from './rig.js';
 import { formatTable } from './table.js';
 
 const NAMES = ['save', 'push', 'blob', 'cache', 'size', 'publish', 'busy', 'endurance', 'strings'];
-const TIMEOUT_MS = 300_000;
+const TIMEOUT_MS = 600_000;
 
 const chosen = process.argv.slice(2);
 const unknown = chosen.filter((name) => !NAMES.includes(name));

@@ -15,10 +15,10 @@ export async function start() {
   return { url: `http://127.0.0.1:${http.address().port}` };
 }
 
-/** Text is Socket.IO's fastest case: it frames text once for all sockets, and sends bytes as two messages to each. */
-export function send(size) {
-  const text = 'x'.repeat(size - '42["head",""]'.length);
+/** Socket.IO sends bytes as two messages to each socket. Text is its fastest case: one message, framed once. */
+export function send(size, asText) {
+  const message = asText ? 'x'.repeat(size - '42["head",""]'.length) : Buffer.alloc(size, 'x');
   const sentAt = now();
-  io.emit('head', text);
+  io.emit('head', message);
   return sentAt;
 }

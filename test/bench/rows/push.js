@@ -31,13 +31,13 @@ async function startSide(rig, { name, path, greeting }) {
 
 export default async function measure(rig) {
   const starts = SIDES.map(() => []);
-  const times = SIDES.map(() => []);
+  const times = [[], [], [], []];
   let size;
 
-  async function broadcast({ name, server, pages }) {
+  async function broadcast({ name, server, pages }, asText) {
     await pages.call('expectHead');
     const heard = pages.call('heard');
-    const sentAt = await server.call('send', size);
+    const sentAt = await server.call('send', size, asText);
     const last = await heard;
     if (name === 'freshcoat') size = last.size;
     else if (last.size !== size) throw new Error(`${name} sent ${last.size} bytes, not ${size}.`);
@@ -48,11 +48,11 @@ export default async function measure(rig) {
   for (let start = 0; start < STARTS; start++) {
     const sides = [];
     for (const side of SIDES) sides.push(await startSide(rig, side));
-    const turns = sides.map((side) => () => broadcast(side));
+    const turns = [...sides.map((side) => () => broadcast(side)), () => broadcast(sides[1], true)];
     const results = await interleave(turns, { warmUps: 3, rounds: 9 });
+    for (const [place, samples] of results.entries()) times[place].push(...samples);
     for (const [place, side] of sides.entries()) {
       starts[place].push(side);
-      times[place].push(...results[place]);
       await side.pages.stop();
       await side.server.stop();
     }
@@ -64,7 +64,8 @@ export default async function measure(rig) {
   const [ours, theirs] = of('rss');
   return {
     rows: [
-      { ...sending, peer: 'Socket.IO broadcast', theirs: times[1], faster: 1.8 },
+      { ...sending, peer: 'Socket.IO broadcast of the same bytes', theirs: times[1], faster: 1.8 },
+      { ...sending, work: 'the same', peer: 'Socket.IO broadcast of as much text', theirs: times[3], faster: 1.8 },
       { ...sending, work: 'the same', peer: 'one prebuilt frame on bare sockets', theirs: times[2], atMost: 1.15 },
       { work: 'server memory for each idle socket', unit: 'KB', ours, peer: 'Socket.IO', theirs, atMost: 0.6 },
     ],

@@ -24,7 +24,7 @@ const SOURCE = {
 
 const field = (page, name) => page.getByRole('textbox', { name, exact: true });
 const rowOf = (page, name) => page.getByRole('listitem').filter({ has: page.getByText(name, { exact: true }) });
-const pick = (page, name) => page.getByRole('radio', { name }).check();
+const pick = (page, name) => region(page, 'Values').getByRole('radio', { name }).check();
 const publish = (page) => button(page, 'Publish to production').click();
 const bar = (page) => textOf(page.locator('.publish-bar'));
 const frame = (page) => page.frameLocator('[title="Phone preview"]');

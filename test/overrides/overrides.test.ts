@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { describeCode } from '../../shared/code.ts';
 import { auditOf, cli, envelopeOf, headOf, offersOf, run, verifier, withToken } from '../ops/support.ts';
 import { tempFolder, writeFiles } from '../support/folders.ts';
 import { newDatabase } from '../support/postgres.ts';
@@ -339,6 +340,22 @@ test('a translator overrides and publishes strings alone, whatever overrides the
   await writeFiles(server.sourceDir, themeFile({ accent: 'lime' }));
   expect((await cli(translator, 'publish', server.sourceDir)).err).toMatch(/also changes themes/);
   expect(await listed(server)).toMatchObject([{ actor: 'tess' }, { value: 'blue', source: '#aa0000' }]);
+});
+
+test('signed code stays signed under overrides, and a later publish still needs no key', async () => {
+  const server = await startServer();
+  const key = join(await tempFolder({}), 'code.key');
+  await run('code-key', key);
+  await writeFiles(server.sourceDir, { ...SOURCE, 'modules/main.js': 'export default 1;' });
+  await cli(server, 'publish', server.sourceDir, '--code-key', key);
+  const signed = async () => {
+    const { release } = await served(server);
+    return [describeCode(release), release.packages.entry.codeSignature.split('.')];
+  };
+  const before = await signed();
+  await edit(server, [variable('accent', 'blue'), string('title', 'Store')]);
+  expect(await signed()).toEqual(before);
+  expect((await cli(server, 'publish', server.sourceDir, '--json')).data).toMatchObject({ id: 'r2', changed: false });
 });
 
 test('on two PostgreSQL nodes, edits at once merge or conflict, and none is lost', async () => {

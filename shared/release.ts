@@ -125,5 +125,6 @@ export const matchesPattern = (pattern: string, text: string): boolean =>
 export const own = <T>(record: Record<string, T> | undefined, name: string): T | undefined =>
   record && Object.hasOwn(record, name) ? record[name] : undefined;
 
-/** HarmonyOS writes `app.string.title` and `app.media.icon` for the resources named `title` and `icon`. */
-export const plainName = (name: string): string => name.replace(/^app\.(string|plural|strarray|media)\./, '');
+/** Drops a prefix that a name does not need: HarmonyOS's `app.string.` or `app.media.`, or a namespace such as `translation:`. */
+export const plainName = (name: string): string =>
+  name.replace(/^app\.(string|plural|strarray|media)\.|^(translation|messages|strings):/, '');

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeFrame, encodeFrame } from '../../shared/frame.ts';
 import { chooseOffer, cohortOf, inRange } from '../../shared/offers.ts';
+import { plainName } from '../../shared/release.ts';
 import { rankVariants } from '../../shared/variants.ts';
 
 test.each([
@@ -89,4 +90,9 @@ test('a frame survives encoding, whatever its deltas hold', () => {
     }),
     { seed: 1, numRuns: 100 },
   );
+});
+
+test('a name may be written with a prefix that it does not need', () => {
+  const written = ['app.string.title', 'translation:title', 'messages:title', 'common:title', 'my.strings:title'];
+  expect(written.map(plainName)).toEqual(['title', 'title', 'title', 'common:title', 'my.strings:title']);
 });

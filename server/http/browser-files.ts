@@ -10,7 +10,9 @@ const require = createRequire(import.meta.url);
 const BROWSER_DIR = join(dirname(require.resolve('freshcoat/package.json')), 'dist', 'browser');
 
 /** A browser runs its copy and revalidates afterwards, so a page that imports the runtime starts with the server down. */
-const ENTRY_POINT = { ...REVALIDATE, 'Cache-Control': `max-age=0, stale-while-revalidate=${30 * 24 * 3600}` };
+const STALE_FIRST = { ...REVALIDATE, 'Cache-Control': `max-age=0, stale-while-revalidate=${30 * 24 * 3600}` };
+/** The other entry points name chunks that an upgrade removes, so an old copy of one could not run. */
+const SELF_CONTAINED = ['/client.js', '/boot.js'];
 
 export const PACKAGE_VERSION: string = require('freshcoat/package.json').version;
 
@@ -26,6 +28,6 @@ export async function browserFileReply(path: string, file: string): Promise<Repl
   const type = getMimeType(file) ?? 'text/plain';
   const encoded = isCompressible({ type, size: identity.length }) ? await compress(identity, 'quick') : { identity };
   // A chunk's name holds its hash.
-  const freshness = path.startsWith('/chunks/') ? IMMUTABLE : ENTRY_POINT;
+  const freshness = path.startsWith('/chunks/') ? IMMUTABLE : SELF_CONTAINED.includes(path) ? STALE_FIRST : REVALIDATE;
   return prepareReply(encoded, hashOf(identity).slice(0, 32), type, { ...OPEN, ...freshness });
 }

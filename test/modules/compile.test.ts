@@ -79,6 +79,9 @@ test('each problem of a module has its file and line', async () => {
     'modules/n.ts': 'import "../.freshcoat-dev/secret.json";',
     '.freshcoat-dev/secret.json': {},
     'modules/notes.txt': 'x',
+    'modules/o.ts': 'export const url = new URL("../.freshcoat-dev/secret.json", import.meta.url);',
+    'modules/p.ts': 'export { default } from "./q.json";',
+    'modules/q.json': '{\n"a": }',
     'freshcoat.json': { dependencies: ['ui'] },
     'packages/ui/freshcoat.json': { type: 'shared' },
     'packages/ui/modules/hidden.ts': 'export const x = 1;',
@@ -100,6 +103,8 @@ test('each problem of a module has its file and line', async () => {
       /^error modules\/m.wasm: .*not a WebAssembly module/,
       /^error modules\/n.ts:1 .*names no file/,
       /^warning modules\/notes.txt: This file is left out/,
+      /^error modules\/o.ts:1 .*outside the source folder/,
+      /^error modules\/q.json:2 This is not valid JSON/,
     ].map((pattern) => expect.stringMatching(pattern)),
   );
 });

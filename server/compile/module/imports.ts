@@ -5,6 +5,7 @@ import type { Plugin } from 'vite';
 import type { Bytes } from '../../../shared/bytes.ts';
 import { LINK_PREFIX } from '../../../shared/code.ts';
 import { type Place, SourceError } from '../diagnostics.ts';
+import { parseJson } from '../json.ts';
 import type { KindContext, Reference, SourceFile } from '../kind.ts';
 import { statOf } from '../source-tree.ts';
 import { decodeSource } from '../text.ts';
@@ -13,6 +14,8 @@ import { inlineWasm } from './wasm.ts';
 
 /** Vite has its own meaning for an id that ends in `.wasm`. */
 const INLINED = '.inlined.js';
+
+const ASSET_URL = /\bnew\s+URL\s*\(\s*['"`]([^'"`?#\0]+)[^'"`]*['"`]\s*,\s*import\.meta\.url/g;
 
 const packageOf = ({ path }: SourceFile): string | undefined => /(?:^|\/)packages\/([^/]+)\//.exec(path)?.[1];
 
@@ -153,6 +156,20 @@ export class Imports {
     if (id.endsWith(INLINED)) return inlineWasm(bytes, this.show(id));
     const text = source ? decodeSource(bytes, source.path) : new TextDecoder().decode(bytes);
     this.#texts.set(id, text);
+    if (source?.extension === '.json') return JSON.stringify(parseJson(text, source.path).value);
+    await this.#checkAssets(id, text);
     return text;
+  }
+
+  /** Vite inlines the file of a `new URL('./a.wasm', import.meta.url)` without asking any plugin. */
+  async #checkAssets(id: string, text: string): Promise<void> {
+    const source = this.#sources.get(id);
+    for (const [, written = ''] of text.matchAll(ASSET_URL)) {
+      const path = resolve(dirname(id), written);
+      this.#context.watch(path);
+      if (source && statOf(path)?.isFile() && !(await this.#context.resolveFile(source, path))) {
+        throw new SourceError(this.#placeOf(written, id), `"${written}" is outside the source folder.`);
+      }
+    }
   }
 }

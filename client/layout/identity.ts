@@ -36,7 +36,7 @@ function flatten(
 }
 
 /** Pairs each node of an edited tree with the node that it was, surest evidence first. */
-export function matchNodes(before: LayoutNode[], after: LayoutNode[]): Map<LayoutNode, LayoutNode> {
+function matchNodes(before: LayoutNode[], after: LayoutNode[]): Map<LayoutNode, LayoutNode> {
   const [oldParents, newParents] = [flatten(before), flatten(after)];
   const [unmatchedOld, unmatchedNew] = [new Set(oldParents.keys()), new Set(newParents.keys())];
   const matches = new Map<LayoutNode, LayoutNode>();

@@ -16,7 +16,7 @@ function groupsOf(ipv6: string): number[] {
 }
 
 /** What limits are counted by: an IPv4 address, or an IPv6 /64, since one subscriber is given a whole one. */
-export function networkOf(address: string): string {
+function networkOf(address: string): string {
   if (!address.includes(':')) return address;
   const groups = groupsOf(address);
   if (groups.slice(0, 6).join() === '0,0,0,0,0,65535') {

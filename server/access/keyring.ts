@@ -19,7 +19,7 @@ export interface KeyringChange {
   newRoot?: KeyPair;
 }
 
-export const readKeyring = (jws: string): Keyring => openJws<Keyring>(jws, JWS_TYPES.keyring).payload;
+const readKeyring = (jws: string): Keyring => openJws<Keyring>(jws, JWS_TYPES.keyring).payload;
 
 /** The keyring in force. */
 export const lastKeyring = (chain: readonly string[]): Keyring => readKeyring(chain.at(-1) as string);

@@ -79,7 +79,7 @@ export async function checkKinds(
   if (refused) throw new Refusal(403, 'forbidden', refused);
 }
 
-export function checkExpected({ app, channel, ifSequence, ifRelease }: ChangeRequest, current?: Channel): void {
+function checkExpected({ app, channel, ifSequence, ifRelease }: ChangeRequest, current?: Channel): void {
   const sequence = current?.sequence ?? 0;
   const serving = current && offersOf(current.state)[0]?.id;
   if ((ifSequence ?? sequence) === sequence && (ifRelease ?? serving) === serving) return;

@@ -6,7 +6,7 @@ import { NAME, NAME_RULE } from './names.ts';
 /** Limits of what a publisher may upload. */
 export const MAX_BLOB_BYTES = MAX_FILE_BYTES;
 export const MAX_RELEASE_BYTES = 4 * 1024 * 1024;
-export const MAX_VARIANTS = 1000;
+const MAX_VARIANTS = 1000;
 export const MAX_MESSAGE_LENGTH = 2000;
 export const MAX_HASHES_AT_ONCE = 2000;
 

@@ -83,7 +83,7 @@ export async function guardActions(sql: Sql, filter: Partial<Served>, limit = 10
   return rows.map(({ details }) => JSON.parse(details));
 }
 
-export const isFault = ({ rule }: { rule: Rule }): boolean => rule === 'rollbacks' || rule === 'failures';
+const isFault = ({ rule }: { rule: Rule }): boolean => rule === 'rollbacks' || rule === 'failures';
 
 /** Why the guard wants a release tested, on whichever channel it saw the fault. */
 export const flagsOf = async (sql: Sql, app: string, number: number): Promise<string[]> =>

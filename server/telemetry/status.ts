@@ -65,7 +65,7 @@ function timingOf(counts: Counts, name: string): Figures['durationMs'] {
   return { count: total, mean, p50: at(50), p90: at(90), p95: at(95), p99: at(99) };
 }
 
-export function figuresOf(counts: Counts): Figures {
+function figuresOf(counts: Counts): Figures {
   const reasonsOf = (type: string): Record<string, number> =>
     Object.fromEntries(counts.under(type).sort(([, a], [, b]) => b - a));
   let applied = 0;

@@ -14,8 +14,8 @@ export interface Report extends Omit<ReportEvent, 'reason'> {
 }
 
 /** Past these, reports are dropped, which bounds what anonymous callers can make the server store. */
-export const MAX_CLIENTS = 200_000;
-export const MAX_CLIENTS_PER_ADDRESS = 1000;
+const MAX_CLIENTS = 200_000;
+const MAX_CLIENTS_PER_ADDRESS = 1000;
 
 /** The bits of `reporters.seen`. `fault` is a failure that the release may be to blame for. */
 const SEEN = { start: 1, success: 2, failure: 4, rollback: 8, skip: 16, fault: 32, sampled: 64, slow: 128 };

@@ -19,7 +19,7 @@ export const Empty = ({
   </div>
 );
 
-export const Spinner = (): VNode => (
+const Spinner = (): VNode => (
   <div class="spinner" role="status">
     <span class="unseen">Loading</span>
   </div>

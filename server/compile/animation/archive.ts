@@ -9,10 +9,10 @@ import { isLottie, type LottieSource, readLottie } from './lottie.ts';
 import { parseExported } from './parse.ts';
 import { isObject, type JsonObject, objectsIn } from './tree.ts';
 
-export const MAX_UNPACKED_BYTES = 128 * 2 ** 20;
-export const MAX_ARCHIVE_ENTRIES = 5000;
+const MAX_UNPACKED_BYTES = 128 * 2 ** 20;
+const MAX_ARCHIVE_ENTRIES = 5000;
 /** Each animation counts once, and once more for each of its themes. */
-export const MAX_ARCHIVE_ANIMATIONS = 500;
+const MAX_ARCHIVE_ANIMATIONS = 500;
 
 const lenient = <T extends z.ZodType>(schema: T): z.ZodCatch<z.ZodOptional<T>> => schema.optional().catch(undefined);
 const id = z.string().min(1);

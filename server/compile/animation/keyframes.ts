@@ -5,7 +5,7 @@ import { reachesOut } from '../image/svg-allowed.ts';
 import type { JsonDocument } from '../json.ts';
 import { didYouMean } from '../suggest.ts';
 
-export const MAX_KEYFRAMES = 10_000;
+const MAX_KEYFRAMES = 10_000;
 
 const COMPOSITES = ['replace', 'add', 'accumulate'] as const;
 const NUMBER = String.raw`[+-]?(?:\d*\.)?\d+(?:e[+-]?\d+)?`;

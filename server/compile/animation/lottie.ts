@@ -7,7 +7,7 @@ import { fillSlots } from './slots.ts';
 import { isObject, type JsonObject, objectsIn, walk } from './tree.ts';
 
 /** Counts each layer as often as precompositions repeat it. */
-export const MAX_LAYERS = 50_000;
+const MAX_LAYERS = 50_000;
 const MAX_COMPOSITION_DEPTH = 64;
 
 const LAYER = { precomposition: 0, image: 2, audio: 6, data: 15 };

@@ -5,7 +5,7 @@ import { wholeRendition } from './renditions.ts';
 import { sniffRaster, startsAsXml } from './sniff.ts';
 import { cleanSvg, type Svg } from './svg.ts';
 
-export const MAX_NESTED_SVGS = 2;
+const MAX_NESTED_SVGS = 2;
 
 export const toDataUrl = (type: string, bytes: Buffer): string => `data:${type};base64,${bytes.toString('base64')}`;
 

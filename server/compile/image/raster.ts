@@ -3,8 +3,8 @@ import { type Place, SourceError } from '../diagnostics.ts';
 import { brandsOf, type RasterFormat } from './sniff.ts';
 import { pngChunks, stripMetadata } from './strip.ts';
 
-export const MAX_PIXELS = 120_000_000;
-export const MAX_ANIMATION_PIXELS = 250_000_000;
+const MAX_PIXELS = 120_000_000;
+const MAX_ANIMATION_PIXELS = 250_000_000;
 const PLACEHOLDER_PIXELS = 16;
 
 /** Complaints of the decoders about files that cameras and editors write, and that every browser draws. */

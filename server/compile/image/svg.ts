@@ -4,9 +4,9 @@ import { decodeSource } from '../text.ts';
 import { ATTRIBUTES, containCss, ELEMENTS, reachesOut } from './svg-allowed.ts';
 import { parseXml, XLINK } from './xml.ts';
 
-export const MAX_SVG_DEPTH = 256;
+const MAX_SVG_DEPTH = 256;
 /** Counts each element as often as `<use>` repeats it. */
-export const MAX_SVG_ELEMENTS = 1_000_000;
+const MAX_SVG_ELEMENTS = 1_000_000;
 
 const SVG = 'http://www.w3.org/2000/svg';
 const XHTML = 'http://www.w3.org/1999/xhtml';

@@ -4,7 +4,7 @@ import { type Reporter, SourceError } from '../diagnostics.ts';
 export const XLINK = 'http://www.w3.org/1999/xlink';
 
 /** Entities may make a document this many times longer. Illustrator's, which name styles, stay well below. */
-export const MAX_ENTITY_GROWTH = 20;
+const MAX_ENTITY_GROWTH = 20;
 const MAX_ENTITY_DEPTH = 16;
 const MAX_EXPANDED_CHARACTERS = 64 * 2 ** 20;
 

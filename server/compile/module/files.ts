@@ -1,7 +1,7 @@
 import type { SourceFile } from '../kind.ts';
 import { parseName } from '../qualifiers.ts';
 
-export const SCRIPT_EXTENSIONS = ['.ts', '.tsx', '.mts', '.js', '.jsx', '.mjs'];
+const SCRIPT_EXTENSIONS = ['.ts', '.tsx', '.mts', '.js', '.jsx', '.mjs'];
 
 /** What a module can bundle. */
 export const IMPORTABLE = /\.([cm]?[jt]s|[jt]sx|json|wasm)$/i;

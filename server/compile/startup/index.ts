@@ -9,7 +9,7 @@ import { checkSettings } from '../settings.ts';
 import { pathFrom } from '../source-tree.ts';
 import { decodeSource } from '../text.ts';
 
-export const MAX_TASKS = 1000;
+const MAX_TASKS = 1000;
 
 const texts = z.array(z.string());
 const uri = z.string().refine(splitUri, 'write a URI as "https://example.com/cart", or a path as "/cart"');

@@ -12,9 +12,9 @@ import type { KindContext, Reference, SourceFile } from '../kind.ts';
 import { decodeSource } from '../text.ts';
 import { addressOf, isExternal, linkUrls, pathOf } from './urls.ts';
 
-export const MAX_IMPORTS = 1000;
-export const MAX_SHEET_BYTES = 16 * 2 ** 20;
-export const MAX_SHEET_DEPTH = 64;
+const MAX_IMPORTS = 1000;
+const MAX_SHEET_BYTES = 16 * 2 ** 20;
+const MAX_SHEET_DEPTH = 64;
 
 function checkDepth(container: Container, file: string, depth: number): void {
   if (depth > MAX_SHEET_DEPTH) {

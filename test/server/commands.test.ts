@@ -53,8 +53,10 @@ test('the server accepts all that the compiler makes of the example and the bund
   const server = await startServer();
   const bundled = await tempFolder();
   await cp('themes', join(bundled, 'themes'), { recursive: true });
+  const key = join(await tempFolder(), 'code.key');
+  await freshcoat('code-key', key);
   for (const dir of [bundled, 'example/source']) {
-    expect(await against(server)('publish', dir, '--app', 'default')).toMatchObject({
+    expect(await against(server)('publish', dir, '--app', 'default', '--code-key', key)).toMatchObject({
       code: 0,
       stdout: expect.stringMatching(/^Published/),
     });

@@ -81,7 +81,7 @@ export default async function measure(rig) {
     if (!blob.endsWith(hash.digest('hex'))) throw new Error(`${url} gives other bytes.`);
   }
   const turns = urls.map((url) => () => requestsPerSecond(url));
-  const [ours, nginx, sirv] = await interleave(turns, { warmUps: 1, rounds: 5 });
+  const [ours, nginx, sirv] = await interleave(turns, { warmUps: 2, rounds: 5 });
   const row = { work: '20 KB blob, one core', unit: 'requests/s', ours };
   return {
     rows: [

@@ -18,6 +18,19 @@ const canPin = spawnSync('taskset', ['-c', CORES.load, 'true']).status === 0;
 export const pinned = (core, command, args) =>
   core && canPin ? ['taskset', ['-c', CORES[core], command, ...args]] : [command, args];
 
+/** These call out to the network or start renderers of their own, just as a benchmark begins. */
+const DISABLED_FEATURES = [
+  'AimEnabled',
+  'LensOverlay',
+  'MediaRouter',
+  'NetworkTimeServiceQuerying',
+  'OptimizationHints',
+  'PreconnectToSearch',
+  'SpareRendererForSitePerProcess',
+  'WebUIOmniboxAimPopup',
+  'WebUIOmniboxPopup',
+];
+
 /** The folders, processes and browsers of one benchmark. `close` ends and removes them all. */
 export class Rig {
   #top = mkdtempSync(join(tmpdir(), 'freshcoat-bench-'));
@@ -90,7 +103,7 @@ export class Rig {
   async page(url) {
     const context = await chromium.launchPersistentContext(this.folder(), {
       executablePath: findChromium(),
-      args: ['--disable-gpu', '--no-proxy-server'],
+      args: ['--disable-gpu', '--no-proxy-server', `--disable-features=${DISABLED_FEATURES}`],
       handleSIGINT: false,
       handleSIGTERM: false,
     });

@@ -5,7 +5,7 @@ import { type KeyPair, pairOf } from './key-pairs.ts';
 
 /** A root is kept as a PKCS #8 PEM file, which OpenSSL reads too. `FRESHCOAT_PASSPHRASE`, if set, encrypts it. */
 
-const passphrase = (): string | undefined => process.env.FRESHCOAT_PASSPHRASE || undefined;
+export const passphrase = (): string | undefined => process.env.FRESHCOAT_PASSPHRASE || undefined;
 
 /** Reads a small text file in UTF-8, or in the UTF-16 that Windows PowerShell writes. */
 export async function readTextFile(file: string): Promise<string> {

@@ -4,6 +4,11 @@ import { type Place, SourceError } from './diagnostics.ts';
 
 export const MAX_JSON_DEPTH = 128;
 
+export type JsonObject = Record<string, unknown>;
+
+export const isObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
 export interface JsonDocument {
   value: unknown;
   /** Where the value at `path` is written, or its nearest ancestor that is. */

@@ -65,3 +65,12 @@ export function decodeSource(
     );
   }
 }
+
+/** Text with a malformed escape stays as it is. */
+export function percentDecoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

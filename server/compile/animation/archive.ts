@@ -4,10 +4,11 @@ import { unzipSync } from 'fflate';
 import { z } from 'zod';
 import type { LottieDocument } from '../../../shared/animation.ts';
 import { type Reporter, SourceError } from '../diagnostics.ts';
+import { isObject, type JsonObject } from '../json.ts';
 import { decodeSource } from '../text.ts';
 import { isLottie, type LottieSource, readLottie } from './lottie.ts';
 import { parseExported } from './parse.ts';
-import { isObject, type JsonObject, objectsIn } from './tree.ts';
+import { objectsIn } from './tree.ts';
 
 const MAX_UNPACKED_BYTES = 128 * 2 ** 20;
 const MAX_ARCHIVE_ENTRIES = 5000;

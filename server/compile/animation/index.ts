@@ -4,7 +4,7 @@ import { createReporter, type Diagnostic, SourceError } from '../diagnostics.ts'
 import { FONT_EXTENSIONS } from '../font/index.ts';
 import { IMAGE_EXTENSIONS } from '../image/index.ts';
 import { asBuffer, explainUnknown } from '../image/sniff.ts';
-import { parseJson } from '../json.ts';
+import { isObject, parseJson } from '../json.ts';
 import type { Draft, KindCompiler, KindContext, SourceFile } from '../kind.ts';
 import { parseName } from '../qualifiers.ts';
 import { decodeSource } from '../text.ts';
@@ -12,7 +12,6 @@ import { readArchive } from './archive.ts';
 import { readKeyframes } from './keyframes.ts';
 import { isLottie, readLottie } from './lottie.ts';
 import { parseExported } from './parse.ts';
-import { isObject } from './tree.ts';
 
 /** What may lie beside an animation without being one. */
 const COMPANIONS = [...IMAGE_EXTENSIONS, ...FONT_EXTENSIONS, '.txt'];

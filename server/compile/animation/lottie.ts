@@ -3,8 +3,9 @@ import type { AnimationTiming, LottieDocument } from '../../../shared/animation.
 import { type Place, type Reporter, SourceError } from '../diagnostics.ts';
 import { readFont } from '../font/read.ts';
 import { inlinePicture, readDataUrl, toDataUrl } from '../image/inline.ts';
+import { isObject, type JsonObject } from '../json.ts';
 import { fillSlots } from './slots.ts';
-import { isObject, type JsonObject, objectsIn, walk } from './tree.ts';
+import { objectsIn, walk } from './tree.ts';
 
 /** Counts each layer as often as precompositions repeat it. */
 const MAX_LAYERS = 50_000;

@@ -1,7 +1,8 @@
 // A slot is a named value that several properties share. A dotLottie theme is a list of new values for slots.
 import { own } from '../../../shared/release.ts';
 import { type Place, SourceError } from '../diagnostics.ts';
-import { isObject, type JsonObject, objectsIn, walk } from './tree.ts';
+import { isObject, type JsonObject } from '../json.ts';
+import { objectsIn, walk } from './tree.ts';
 
 /** Every use of a slot gets its own copy, so a small file could otherwise grow without bound. */
 const MAX_SLOT_CHARACTERS = 64 * 2 ** 20;

@@ -1,10 +1,5 @@
 import { type Place, SourceError } from '../diagnostics.ts';
-import { MAX_JSON_DEPTH } from '../json.ts';
-
-export type JsonObject = Record<string, unknown>;
-
-export const isObject = (value: unknown): value is JsonObject =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
+import { isObject, type JsonObject, MAX_JSON_DEPTH } from '../json.ts';
 
 /** The objects of a list; none when the value is not a list. */
 export const objectsIn = (list: unknown): JsonObject[] => (Array.isArray(list) ? list.filter(isObject) : []);

@@ -1,6 +1,7 @@
 import { reachesOut } from '../image/svg-allowed.ts';
 import { isInlinePicture } from '../image/validate.ts';
-import { isObject, type JsonObject, objectsIn, walk } from './tree.ts';
+import { isObject, type JsonObject } from '../json.ts';
+import { objectsIn, walk } from './tree.ts';
 
 function lottieProblem(lottie: JsonObject): string | undefined {
   const { assets, fonts } = lottie;

@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import type { Qualifiers } from '../../../shared/variants.ts';
 import { type Place, type Reporter, SourceError } from '../diagnostics.ts';
-import { parseJson } from '../json.ts';
+import { isObject, parseJson } from '../json.ts';
 import type { SourceFile } from '../kind.ts';
-import { isRecord } from '../string/reader.ts';
 import { decodeSource } from '../text.ts';
 
 const text = z.string().nullable();
@@ -45,7 +44,7 @@ export function parseReference(value: unknown): { system: boolean; type: string;
 /** The elements of one file. Its root keys give their types; its name does not matter. */
 export async function readElements(file: SourceFile, when: Qualifiers, report: Reporter): Promise<Element[]> {
   const { value: document, placeOf } = parseJson(decodeSource(await file.read(), file.path), file.path);
-  if (!isRecord(document)) throw new SourceError(placeOf([]), 'It must hold an object, such as { "string": [] }.');
+  if (!isObject(document)) throw new SourceError(placeOf([]), 'It must hold an object, such as { "string": [] }.');
   return Object.entries(document).flatMap(([type, items]) => {
     if (!Object.hasOwn(VALUES, type)) {
       report.warning(placeOf([type]), `Elements of the type "${type}" have no meaning on the web, and are left out.`);

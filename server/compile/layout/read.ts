@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { type Expression, type Fields, LAYOUT_LIMITS, type Layout, type LayoutNode } from '../../../shared/layout.ts';
 import { type Reporter, SourceError } from '../diagnostics.ts';
-import type { JsonDocument } from '../json.ts';
+import { isObject, type JsonDocument } from '../json.ts';
 import type { Reference } from '../kind.ts';
 import { checkNode, type Path } from './rules.ts';
 import { actionSchema, nodeSchema } from './schema.ts';
-import { isRecord, ValueReader } from './values.ts';
+import { ValueReader } from './values.ts';
 
 const shallowNode = nodeSchema(z.unknown(), z.unknown());
 type SourceNode = z.infer<typeof shallowNode>;
@@ -37,7 +37,7 @@ export function readLayout(document: JsonDocument, report: Reporter): ReadLayout
 
   function readStyle(source: Record<string, unknown>, path: Path): Fields {
     const style = values.fields(source, path, (value, at): Expression => {
-      if (isRecord(value) && typeof value.image === 'string') return ['image', values.name('image', value.image, at)];
+      if (isObject(value) && typeof value.image === 'string') return ['image', values.name('image', value.image, at)];
       // A variable with a fallback need not be in the theme.
       for (const [, name] of (typeof value === 'string' ? value : '').matchAll(/var\(\s*(--[^\s,(){}]+)\s*\)/g)) {
         values.references.push({ id: `variable/${name}`, path: at });
@@ -54,7 +54,7 @@ export function readLayout(document: JsonDocument, report: Reporter): ReadLayout
 
   function readAction(source: unknown, path: Path): { action: string; args?: Fields } {
     if (typeof source === 'string' && source) return { action: source };
-    if (!isRecord(source)) {
+    if (!isObject(source)) {
       complain(path, 'An event takes the name of an action, or { "action": NAME, "args": {...} }.');
       return { action: '' };
     }
@@ -138,7 +138,7 @@ export function readLayout(document: JsonDocument, report: Reporter): ReadLayout
         `The layout has more than the limit of ${LAYOUT_LIMITS.nodes} nodes.`,
       );
     }
-    if (isRecord(source)) return [readNode(source, path)];
+    if (isObject(source)) return [readNode(source, path)];
     if (typeof source === 'string' || typeof source === 'number')
       return [{ text: values.template(String(source), path) }];
     complain(path, `A node is an object, text or a list of nodes, not ${source}.`);

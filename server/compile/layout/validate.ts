@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { BINARY_OPERATORS, isReservedKey, LAYOUT_LIMITS, type LayoutNode } from '../../../shared/layout.ts';
+import { isObject } from '../json.ts';
 import { checkNode } from './rules.ts';
-import { isRecord } from './values.ts';
 
 const isFields = (value: unknown, depth = 0): boolean =>
-  isRecord(value) && Object.entries(value).every(([key, inner]) => !isReservedKey(key) && isExpression(inner, depth));
+  isObject(value) && Object.entries(value).every(([key, inner]) => !isReservedKey(key) && isExpression(inner, depth));
 
 function isExpression(value: unknown, depth = 0): boolean {
-  if (!Array.isArray(value)) return !isRecord(value) && value !== undefined;
+  if (!Array.isArray(value)) return !isObject(value) && value !== undefined;
   if (depth > 2 * LAYOUT_LIMITS.expressionLength) return false;
   const [operator, ...operands] = value;
   const [first, second] = operands;

@@ -1,12 +1,10 @@
 import type { z } from 'zod';
 import { type Expression, type Fields, isReservedKey } from '../../../shared/layout.ts';
+import { isObject } from '../json.ts';
 import { didYouMean } from '../suggest.ts';
 import { ExpressionError, parseExpression, parseTemplate } from './expression.ts';
 import { type Complain, type Path, refusedTag } from './rules.ts';
 import { translationSchema } from './schema.ts';
-
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 const EXPECTED: Record<string, string> = { string: 'text', record: 'an object', object: 'an object' };
 
@@ -75,7 +73,7 @@ export class ValueReader {
     if (typeof source === 'string') return this.template(source, path);
     if (Array.isArray(source)) return ['list', source.map((item, place) => this.value(item, [...path, place]))];
     if (source === Infinity || source === -Infinity) this.complain(path, 'The number is too large.');
-    if (!isRecord(source)) return source as Expression;
+    if (!isObject(source)) return source as Expression;
     if (!('string' in source)) return ['record', this.fields(source, path)];
     const { string, values = {} } = this.fitting(translationSchema, source, path);
     if (!string) return null;

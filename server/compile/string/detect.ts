@@ -1,12 +1,13 @@
+import { isObject } from '../json.ts';
 import { pluralStem } from './message.ts';
-import { isRecord, leavesOf, type Sheet } from './reader.ts';
+import { leavesOf, type Sheet } from './reader.ts';
 
 /** The format that a file shows by itself. Plain JSON shows none: see `detectDialects`. */
 export function detectFormat({ file, text, json }: Sheet): string | undefined {
   if (!json) return /^\s*</.test(text) ? 'android' : 'gettext';
   const notes = Object.entries(json.value as object).filter(([key]) => key.startsWith('@'));
   const document = json.value as Record<string, unknown>;
-  const isArb = notes.some(([key, note]) => key === '@@locale' || (isRecord(note) && key.slice(1) in document));
+  const isArb = notes.some(([key, note]) => key === '@@locale' || (isObject(note) && key.slice(1) in document));
   return isArb || /\.arb$/i.test(file) ? 'arb' : undefined;
 }
 

@@ -85,9 +85,6 @@ export const eachSheet = (sheets: Sheet[], report: Reporter, read: (sheet: Sheet
 /** A key as messages show it. A gettext key may be a whole paragraph. */
 export const quoteKey = (key: string): string => JSON.stringify(key.length > 100 ? `${key.slice(0, 97)}...` : key);
 
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 export interface Leaf {
   key: string;
   text: string;

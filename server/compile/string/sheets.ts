@@ -2,13 +2,13 @@ import { isUtf8 } from 'node:buffer';
 import { sep } from 'node:path';
 import { localeChain } from '../../../shared/locale.ts';
 import { type Reporter, SourceError } from '../diagnostics.ts';
-import { type JsonDocument, parseJson } from '../json.ts';
+import { isObject, type JsonDocument, parseJson } from '../json.ts';
 import type { KindContext, SourceFile } from '../kind.ts';
 import { decodeSource } from '../text.ts';
 import { hasAndroidStrings, xmlEncoding } from './formats/android.ts';
 import { poCharset } from './formats/po.ts';
 import { ANDROID_FOLDER, canonicalLocale, type Location, locateAll } from './locate.ts';
-import { isRecord, type Sheet } from './reader.ts';
+import type { Sheet } from './reader.ts';
 
 const EXTENSIONS = ['.json', '.jsonc', '.json5', '.arb', '.po', '.pot', '.xml'];
 export const PLAIN_NAMESPACES = ['', 'translation', 'messages', 'strings'];
@@ -115,7 +115,7 @@ async function readSheet(
     context.report.warning({ file }, `This is skipped. ${problem}`);
     return undefined;
   }
-  if (json && !isRecord(json.value) && !isList) {
+  if (json && !isObject(json.value) && !isList) {
     throw new SourceError({ file, line: 1 }, 'A file of strings must hold an object, such as { "title": "Hello" }.');
   }
   if (stated && locale && stated.split('-')[0] !== locale.split('-')[0]) {

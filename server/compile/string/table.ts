@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Message, StringTable } from '../../../shared/message.ts';
+import { isObject } from '../json.ts';
 import { MAX_MESSAGE_DEPTH, pluralStem } from './message.ts';
-import { isRecord } from './reader.ts';
 
 export const MAX_WIDTH = 256;
 
@@ -25,7 +25,7 @@ function isMessage(message: unknown, depth: number): boolean {
   if (typeof message === 'string') return true;
   if (!Array.isArray(message) || depth > MAX_MESSAGE_DEPTH + 2) return false;
   const isCases = (cases: unknown): boolean =>
-    isRecord(cases) && Object.values(cases).every((inner) => isMessage(inner, depth + 1));
+    isObject(cases) && Object.values(cases).every((inner) => isMessage(inner, depth + 1));
   return message.every((node) => {
     if (!Array.isArray(node)) return typeof node === 'string';
     const [type, name, body, detail] = node;
@@ -49,7 +49,7 @@ function isLocale(tag: unknown): boolean {
 
 /** Why a page could not use this parsed JSON as a string table, or `undefined` if it can. */
 export function stringTableProblem(table: unknown): string | undefined {
-  if (!isRecord(table) || table.format !== 1 || !isRecord(table.messages))
+  if (!isObject(table) || table.format !== 1 || !isObject(table.messages))
     return 'It is not a string table of format 1.';
   if (!isLocale(table.locale)) return 'Its locale is not a language tag.';
   const bad = Object.entries(table.messages).find(([, message]) => !isMessage(message, 0));

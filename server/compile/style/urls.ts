@@ -6,6 +6,7 @@ import { FONT_EXTENSIONS } from '../font/index.ts';
 import { fragmentOf } from '../image/fragment.ts';
 import { IMAGE_EXTENSIONS } from '../image/index.ts';
 import type { KindContext, Reference, SourceFile } from '../kind.ts';
+import { percentDecoded } from '../text.ts';
 
 /** A URL that the page, not the source folder, resolves. */
 export const isExternal = (url: string): boolean => /^([a-z][a-z\d+.-]*:|\/)/i.test(url);
@@ -21,14 +22,6 @@ export function addressOf(node: Node): string | undefined {
       hex ? String.fromCodePoint(Math.min(Number.parseInt(hex, 16), 0x10ffff)) : (char as string),
     )
     .trim();
-}
-
-function percentDecoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 /** The path of a relative URL. */

@@ -1,9 +1,9 @@
 import { type Place, SourceError } from '../diagnostics.ts';
-import { parseJson } from '../json.ts';
+import { isObject, parseJson } from '../json.ts';
 import type { KindContext, SourceFile } from '../kind.ts';
-import { decodeSource } from '../text.ts';
-import { decodeAddress, isExternal } from './resources.ts';
-import { isObject, type JsonFile } from './source.ts';
+import { decodeSource, percentDecoded } from '../text.ts';
+import { isExternal } from './resources.ts';
+import type { JsonFile } from './source.ts';
 
 export async function readJson(file: SourceFile): Promise<JsonFile> {
   const text = decodeSource(await file.read(), file.path);
@@ -28,7 +28,7 @@ export function filesNamedBy(node: unknown, found = new Set<string>()): Set<stri
   for (const [key, child] of Object.entries(node)) {
     if ((key === '$ref' || key === '$extends') && typeof child === 'string') {
       const [address] = child.split('#');
-      if (address && address[0] !== '{' && !isExternal(address)) found.add(decodeAddress(address));
+      if (address && address[0] !== '{' && !isExternal(address)) found.add(percentDecoded(address));
     } else if (key !== '$extensions') filesNamedBy(child, found);
   }
   return found;
@@ -60,7 +60,7 @@ export async function loadDocuments(roots: JsonFile[], context: KindContext): Pr
     referred,
     locate(reference, from, at) {
       const [address = '', pointer = ''] = reference.split(/#(.*)/s);
-      const json = address ? links.get(`${from.file.path}\0${decodeAddress(address)}`) : from;
+      const json = address ? links.get(`${from.file.path}\0${percentDecoded(address)}`) : from;
       if (!json) {
         const cause = isExternal(address)
           ? 'is not a relative path, and nothing is fetched. Copy the file into the theme'
@@ -68,7 +68,7 @@ export async function loadDocuments(roots: JsonFile[], context: KindContext): Pr
         throw new SourceError(at, `The reference "${reference}" ${cause}.`);
       }
       const steps = pointer.replace(/^\//, '');
-      const path = steps ? decodeAddress(steps).split('/') : [];
+      const path = steps ? percentDecoded(steps).split('/') : [];
       return { json, path: path.map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~')) };
     },
   };

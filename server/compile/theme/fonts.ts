@@ -3,8 +3,9 @@ import type { AtRule } from 'postcss';
 import type { Variant } from '../../../shared/release.ts';
 import { createReporter } from '../diagnostics.ts';
 import type { KindContext, SourceFile } from '../kind.ts';
+import { percentDecoded } from '../text.ts';
 import { familiesPattern } from '../uses.ts';
-import { decodeAddress, isExternal, resourceKind } from './resources.ts';
+import { isExternal, resourceKind } from './resources.ts';
 import type { Declaration, Origin } from './source.ts';
 import { addressesIn, quote } from './value.ts';
 
@@ -73,7 +74,7 @@ export async function fontOfFace(rule: AtRule, origin: Origin, context: KindCont
     context.report.warning(origin.at(), `The font ${declared} is left out: its src names no file beside the theme.`);
     return undefined;
   }
-  const file = await context.resolveFile(origin.file, decodeAddress(value.replace(/[?#].*/s, '')));
+  const file = await context.resolveFile(origin.file, percentDecoded(value.replace(/[?#].*/s, '')));
   const { readFont } = await import('../font/read.ts');
   // The font compiler reports a damaged file when the theme embeds it.
   const read =

@@ -1,6 +1,7 @@
 import { parseId, type ResourceId } from '../../../shared/release.ts';
 import { fragmentOf } from '../image/fragment.ts';
 import type { KindContext, Reference, SourceFile } from '../kind.ts';
+import { percentDecoded } from '../text.ts';
 import type { Declaration } from './source.ts';
 import { addressesIn, normalizeValue } from './value.ts';
 
@@ -14,14 +15,6 @@ export const resourceKind = ({ extension }: SourceFile): 'font' | 'image' | unde
 
 /** Whether an address is outside the source folder by its form: it has a scheme, or starts at a root or a fragment. */
 export const isExternal = (address: string): boolean => /^(?!freshcoat:)(?:[a-z][a-z\d+.-]*:|[/\\#]|$)/i.test(address);
-
-export function decodeAddress(address: string): string {
-  try {
-    return decodeURIComponent(address);
-  } catch {
-    return address;
-  }
-}
 
 /** The images and fonts that one theme names. */
 export interface Bundle {
@@ -38,7 +31,7 @@ export function createBundle(context: KindContext): Bundle {
   const references: Reference[] = [];
 
   const find = async (address: string, from: Declaration): Promise<ResourceId | undefined> => {
-    const path = decodeAddress(address.replace(/[?#].*/s, ''));
+    const path = percentDecoded(address.replace(/[?#].*/s, ''));
     const file = address.startsWith('freshcoat:') ? undefined : await context.resolveFile(from.file, path);
     const kind = file && resourceKind(file);
     if (file && kind) return context.embed(kind, file);

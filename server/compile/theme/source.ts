@@ -34,11 +34,6 @@ export interface JsonFile extends JsonDocument {
   file: SourceFile;
 }
 
-export type JsonObject = Record<string, unknown>;
-
-export const isObject = (value: unknown): value is JsonObject =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 export const originOf = (json: JsonFile, path: readonly PropertyKey[]): Origin => ({
   file: json.file,
   at: () => json.placeOf(path),

@@ -1,8 +1,9 @@
 import type { Cases, Format, Message, Node } from '../../../../shared/message.ts';
 import { own } from '../../../../shared/release.ts';
+import { isObject } from '../../json.ts';
 import { checkFormat, compileIcu } from '../icu.ts';
 import { joinNodes, MessageError, mapCases, nodesOf, pluralRulesOf, walkNodes } from '../message.ts';
-import { isRecord, quoteKey, type Reader, toEntries } from '../reader.ts';
+import { quoteKey, type Reader, toEntries } from '../reader.ts';
 
 type Fields = Record<string, unknown>;
 
@@ -89,13 +90,13 @@ function dateNodes(name: string, written: string, custom: boolean, { locale, war
 
 function formatPlaceholder(name: string, scope: Scope): Node[] {
   const placeholder = own(scope.placeholders, name);
-  const { type, format, optionalParameters, isCustomDateFormat } = isRecord(placeholder) ? placeholder : ({} as Fields);
+  const { type, format, optionalParameters, isCustomDateFormat } = isObject(placeholder) ? placeholder : ({} as Fields);
   if (typeof format === 'string' && type === 'DateTime') {
     return dateNodes(name, format, `${isCustomDateFormat}` === 'true', scope);
   }
   if (typeof format === 'string' && /^(int|double|num)$/.test(`${type}`)) {
     if (own(NUMBER_FORMATS, format)) {
-      return numberNodes(name, format, isRecord(optionalParameters) ? optionalParameters : {}, scope);
+      return numberNodes(name, format, isObject(optionalParameters) ? optionalParameters : {}, scope);
     }
     scope.warn(`"${format}" is not one of Flutter's number formats, so {${name}} is shown as it is.`);
   }
@@ -146,7 +147,7 @@ export const readArb =
         const key = sheet.prefix + name;
         const at = json.placeOf([name]);
         const notes = own(document, `@${name}`);
-        const declared = isRecord(notes) && isRecord(notes.placeholders) ? notes.placeholders : {};
+        const declared = isObject(notes) && isObject(notes.placeholders) ? notes.placeholders : {};
         const placeholders = { ...templates.get(key) };
         for (const [id, fields] of Object.entries(declared)) {
           placeholders[id] = { ...(placeholders[id] as Fields), ...(fields as Fields) };

@@ -1,9 +1,10 @@
 import { TYPE } from '@formatjs/icu-messageformat-parser';
 import { printAST } from '@formatjs/icu-messageformat-parser/printer.js';
 import type { Message } from '../../../../shared/message.ts';
+import { isObject } from '../../json.ts';
 import { compileIcu } from '../icu.ts';
 import { MessageError } from '../message.ts';
-import { isRecord, leavesOf, quoteKey, type Reader, toEntries } from '../reader.ts';
+import { leavesOf, quoteKey, type Reader, toEntries } from '../reader.ts';
 
 /** The fields that hold the text in what `formatjs extract` writes, for itself and for translation services. */
 const TEXT_FIELDS = ['defaultMessage', 'message', 'string', 'translation'];
@@ -23,7 +24,7 @@ const NOTE_FIELDS = [
   'meaning',
 ];
 
-const isSmartlingHeader = (value: unknown): boolean => isRecord(value) && 'translate_paths' in value;
+const isSmartlingHeader = (value: unknown): boolean => isObject(value) && 'translate_paths' in value;
 
 /**
  * Finds the text of a message descriptor. `{ "message": …, "description": … }` may as well be two nested strings, so
@@ -31,10 +32,10 @@ const isSmartlingHeader = (value: unknown): boolean => isRecord(value) && 'trans
  */
 function descriptorReader(document: unknown): (value: object) => unknown {
   const fits = (field: string) => (value: unknown) =>
-    isRecord(value) && field in value && Object.keys(value).every((key) => key === field || NOTE_FIELDS.includes(key));
+    isObject(value) && field in value && Object.keys(value).every((key) => key === field || NOTE_FIELDS.includes(key));
   const entries = Object.values(document as object).filter((value) => !isSmartlingHeader(value));
   const hasHeader = entries.length < Object.keys(document as object).length;
-  const noted = entries.some((value) => isRecord(value) && Object.keys(value).length > 1);
+  const noted = entries.some((value) => isObject(value) && Object.keys(value).length > 1);
   const field =
     TEXT_FIELDS.find((name) => (hasHeader || (entries.length > 1 && noted)) && entries.every(fits(name))) ??
     'defaultMessage';
@@ -47,7 +48,7 @@ function descriptorReader(document: unknown): (value: object) => unknown {
 /** What `formatjs compile --ast` writes in place of a text. */
 function textOfTree(value: unknown): string | undefined {
   const isNode = (node: unknown): boolean =>
-    isRecord(node) &&
+    isObject(node) &&
     typeof node.type === 'number' &&
     node.type in TYPE &&
     (node.type === TYPE.pound || typeof node.value === 'string');

@@ -1,9 +1,10 @@
 import type { Theme } from '../../../../shared/theme.ts';
 import { SourceError } from '../../diagnostics.ts';
+import { isObject } from '../../json.ts';
 import { didYouMean } from '../../suggest.ts';
 import { type Location, valueAt } from '../documents.ts';
 import { MAX_ALIAS_DEPTH, MAX_SOURCES } from '../limits.ts';
-import { isObject, type JsonFile } from '../source.ts';
+import type { JsonFile } from '../source.ts';
 import { type Reading, readSet } from '../tokens/read-set.ts';
 import type { Selection } from '../tokens/theme.ts';
 import { hideSet, type TokenSet } from '../tokens/token.ts';

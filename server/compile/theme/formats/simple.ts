@@ -1,8 +1,9 @@
 import type { Theme } from '../../../../shared/theme.ts';
 import { formatPlace } from '../../diagnostics.ts';
+import { isObject } from '../../json.ts';
 import type { KindContext } from '../../kind.ts';
 import { didYouMean } from '../../suggest.ts';
-import { axisOver, type Declaration, isObject, type JsonFile, originOf, type ThemeSource } from '../source.ts';
+import { axisOver, type Declaration, type JsonFile, originOf, type ThemeSource } from '../source.ts';
 
 const PREFIXES = new Map([
   ['colors', 'color'],

@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
+import { isObject } from '../../json.ts';
 import type { KindContext } from '../../kind.ts';
 import { type Location, loadDocuments } from '../documents.ts';
-import { isObject, type JsonFile, NO_TOKENS, type ThemeSource } from '../source.ts';
+import { type JsonFile, NO_TOKENS, type ThemeSource } from '../source.ts';
 import { type Reading, readSet } from '../tokens/read-set.ts';
 import { isAliased, isResolver, survey } from '../tokens/survey.ts';
 import { type Selection, schemeOf, selectAll, themeOfSets, warnOfOverrides } from '../tokens/theme.ts';

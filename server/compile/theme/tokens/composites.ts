@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '../source.ts';
+import { isObject, type JsonObject } from '../../json.ts';
 import { fraction, round, writeColor } from './color.ts';
 import { splitFontStyle } from './fonts.ts';
 import { canonicalType } from './scalars.ts';

@@ -1,5 +1,6 @@
 import { formatPlace, type Reporter, SourceError } from '../../diagnostics.ts';
-import { type Declarations, isObject, type JsonObject } from '../source.ts';
+import { isObject, type JsonObject } from '../../json.ts';
+import type { Declarations } from '../source.ts';
 import { fontShorthand, type Parts, writeComposite, writeProperties } from './composites.ts';
 import { createEvaluator, modifierOf } from './evaluate.ts';
 import { aliasOf, NoCssForm, TOKEN_ALIAS, type Token, variableOf } from './token.ts';

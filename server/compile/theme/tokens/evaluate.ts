@@ -1,8 +1,8 @@
 import { SourceError } from '../../diagnostics.ts';
+import { isObject, type JsonObject } from '../../json.ts';
 import { didYouMean } from '../../suggest.ts';
 import { valueAt } from '../documents.ts';
 import { MAX_ALIAS_DEPTH, MAX_VALUE_LENGTH } from '../limits.ts';
-import { isObject, type JsonObject } from '../source.ts';
 import { modifyColor } from './color.ts';
 import { type Parts, typeOfShape, writeComposite } from './composites.ts';
 import { canonicalType, evaluateText, writeScalar } from './scalars.ts';

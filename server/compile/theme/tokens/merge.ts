@@ -1,10 +1,8 @@
 import { SourceError } from '../../diagnostics.ts';
 import { didYouMean } from '../../suggest.ts';
 import { MAX_ALIAS_DEPTH, MAX_VARIABLES } from '../limits.ts';
-import { groupTypeOf } from './read-set.ts';
+import { groupTypeOf, isWithin } from './read-set.ts';
 import type { Extension, Token, TokenSet } from './token.ts';
-
-const isWithin = (path: string[], group: string[]): boolean => group.every((key, index) => path[index] === key);
 
 /** The tokens by id once later sets have overridden earlier ones and groups have inherited. */
 export function mergeSets(sets: TokenSet[]): Map<string, Token> {

@@ -1,7 +1,8 @@
 import { type Reporter, SourceError } from '../../diagnostics.ts';
+import { isObject, type JsonObject } from '../../json.ts';
 import { type Documents, type Location, valueAt } from '../documents.ts';
 import { MAX_ALIAS_DEPTH, MAX_EXPANDED_NODES } from '../limits.ts';
-import { isObject, type JsonFile, type JsonObject, originOf } from '../source.ts';
+import { type JsonFile, originOf } from '../source.ts';
 import { survey } from './survey.ts';
 import { aliasOf, type Dialect, isOlderToken, type TokenSet } from './token.ts';
 
@@ -13,7 +14,8 @@ export interface Reading {
 }
 
 const below = ({ json, path }: Location, key: string): Location => ({ json, path: [...path, key] });
-const startsWith = (path: string[], prefix: string[]): boolean => prefix.every((key, index) => path[index] === key);
+export const isWithin = (path: string[], prefix: string[]): boolean =>
+  prefix.every((key, index) => path[index] === key);
 const olderFiles = new WeakMap<JsonFile, boolean>();
 
 function isOlder(json: JsonFile): boolean {
@@ -39,7 +41,7 @@ export function readSet(root: Location, { documents, dialect }: Reading, { follo
   /** The path of a target among this theme's tokens, unless it has to be copied in. */
   const localPath = ({ json, path }: Location, reference: string): string[] | undefined => {
     if (json !== root.json) return reference[0] === '#' && valueAt(json.value, path) === undefined ? path : undefined;
-    const inside = startsWith(path, root.path);
+    const inside = isWithin(path, root.path);
     const local = inside ? path.slice(root.path.length) : path;
     return local.length && local[0] !== '$defs' && (inside || valueAt(json.value, path) === undefined)
       ? local

@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '../source.ts';
+import { isObject, type JsonObject } from '../../json.ts';
 import { isOlderToken, TOKEN_ALIAS } from './token.ts';
 
 const STUDIO_TYPES =

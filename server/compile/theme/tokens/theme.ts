@@ -1,7 +1,8 @@
 import type { Modes, Theme } from '../../../../shared/theme.ts';
 import { formatPlace, type Reporter } from '../../diagnostics.ts';
+import { isObject } from '../../json.ts';
 import { valueAt } from '../documents.ts';
-import { axisOver, isObject, type ThemeSource } from '../source.ts';
+import { axisOver, type ThemeSource } from '../source.ts';
 import { declareTokens } from './declare.ts';
 import { mergeSets } from './merge.ts';
 import type { Token, TokenSet } from './token.ts';

@@ -1,4 +1,5 @@
-import { isObject, type JsonObject, type Origin } from '../source.ts';
+import { isObject, type JsonObject } from '../../json.ts';
+import type { Origin } from '../source.ts';
 
 /** The formats share one shape, and differ in what a bare number or a string means. */
 export type Dialect = 'dtcg' | 'tokens-studio' | 'style-dictionary';

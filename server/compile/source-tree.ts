@@ -226,7 +226,7 @@ export class SourceTree {
     const path = this.show(absolutePath);
     const { size } = stats;
     if (size > MAX_FILE_BYTES) {
-      const sizes = `${Math.ceil(size / 2 ** 20)} MB, over the limit of ${MAX_FILE_BYTES / 2 ** 20} MB`;
+      const sizes = `${Math.ceil(size / 2 ** 20)} MiB, over the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB`;
       throw new SourceError({ file: path }, `The file is ${sizes}.`);
     }
     if (!this.#stamps.has(absolutePath)) this.#record(absolutePath, real, stats);

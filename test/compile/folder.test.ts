@@ -178,7 +178,7 @@ test('a file over the size limit, and folders nested too deeply, are refused unr
   const dir = await tempFolder({ 'images/huge.png': '', [`layouts/${'a/'.repeat(40)}b.json`]: showing() });
   truncateSync(join(dir, 'images/huge.png'), MAX_FILE_BYTES + 1);
   expect((await compileDir(dir)).errors).toEqual([
-    'images/huge.png: The file is 65 MB, over the limit of 64 MB.',
+    'images/huge.png: The file is 65 MiB, over the limit of 64 MiB.',
     expect.stringContaining('nested deeper than the limit of 32'),
   ]);
 });

@@ -183,7 +183,7 @@ test('every unusable animation is refused by name, with its cause', async () => 
       `{"layers":[],"fr":1,"ip":0,"op":1,"w":1,"h":1,"a":${'['.repeat(9000)}${']'.repeat(9000)}}`,
       /limit of 128/,
     ],
-    'bomb.lottie': [bomb, /limit of 128 MB/],
+    'bomb.lottie': [bomb, /limit of 128 MiB/],
     'short.lottie': [zip({ ...manifest, 'a/a.json': lottie() }).subarray(0, 200), /archive is corrupt/],
     'hollow.lottie': [zip(manifest), /lists "a"/],
     'plain.lottie': [zip({ 'a.txt': 'a' }), /no manifest.json/],

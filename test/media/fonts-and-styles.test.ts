@@ -51,7 +51,7 @@ test('every corrupt font is refused by name', async () => {
   };
   const { errors } = await compileFiles(files);
   expect(errors.map((line) => line.split(':')[0]).sort()).toEqual(Object.keys(files).sort());
-  expect(errors.join('\n')).toMatch(/huge.woff: .*limit of 128 MB/);
+  expect(errors.join('\n')).toMatch(/huge.woff: .*limit of 128 MiB/);
 });
 
 test('a wrong checksum in a readable font is a warning', async () => {

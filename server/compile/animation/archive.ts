@@ -63,7 +63,7 @@ function unpack(bytes: Uint8Array, file: string): Map<string, Buffer> {
 }
 
 const tooLarge = (file: string): SourceError =>
-  new SourceError({ file }, `The archive unpacks past the limit of ${MAX_UNPACKED_BYTES / 2 ** 20} MB.`);
+  new SourceError({ file }, `The archive unpacks past the limit of ${MAX_UNPACKED_BYTES / 2 ** 20} MiB.`);
 
 function timingOf({ loop, speed, direction, playMode }: z.infer<typeof entrySchema>): LottieSource['timing'] {
   const [forwards, backwards] = /bounce/i.test(playMode ?? '')

@@ -95,7 +95,7 @@ export function fillSlots(lottie: JsonObject, rules: JsonObject[], at: Place): v
     if (copied > MAX_SLOT_CHARACTERS) {
       throw new SourceError(
         at,
-        `With its slots filled in, this is past the limit of ${MAX_SLOT_CHARACTERS / 2 ** 20} MB.`,
+        `With its slots filled in, this is past the limit of ${MAX_SLOT_CHARACTERS / 2 ** 20} MiB.`,
       );
     }
     return JSON.parse(text);

@@ -120,7 +120,7 @@ export async function readFont(
     throw new SourceError(
       at,
       error instanceof FontTooLarge
-        ? `The font unpacks past the limit of ${MAX_UNPACKED_FONT_BYTES / 2 ** 20} MB. Subset it.`
+        ? `The font unpacks past the limit of ${MAX_UNPACKED_FONT_BYTES / 2 ** 20} MiB. Subset it.`
         : `This ${format.toUpperCase()} font is corrupt (${(error as Error).message}). Export it again.`,
     );
   }

@@ -92,7 +92,7 @@ export async function bundleSheet(
   async function load(file: SourceFile, importers: SourceFile[]): Promise<Root> {
     totalBytes += file.size;
     if (totalBytes > MAX_SHEET_BYTES || imports++ > MAX_IMPORTS) {
-      const limit = totalBytes > MAX_SHEET_BYTES ? `${MAX_SHEET_BYTES / 2 ** 20} MB` : `${MAX_IMPORTS} imports`;
+      const limit = totalBytes > MAX_SHEET_BYTES ? `${MAX_SHEET_BYTES / 2 ** 20} MiB` : `${MAX_IMPORTS} imports`;
       throw new SourceError(
         { file: entry.path },
         `With all that it imports, this is past the limit of ${limit}. Split it.`,

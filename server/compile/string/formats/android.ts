@@ -21,7 +21,7 @@ function expandEntities(text: string, file: string): string {
     source.replace(/<!\[CDATA\[.*?\]\]>|&([\w.-]+);/gs, (reference, name) => {
       const value = entities.get(name) ?? reference;
       added += value.length;
-      if (added > MAX_EXPANDED_LENGTH) throw new SourceError({ file }, 'Its entities expand past the limit of 16 MB.');
+      if (added > MAX_EXPANDED_LENGTH) throw new SourceError({ file }, 'Its entities expand past the limit of 16 MiB.');
       return value;
     });
   const doctype = /<!DOCTYPE[^[>]*\[.*?\]\s*>/s.exec(text);

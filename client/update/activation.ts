@@ -11,7 +11,7 @@ import { download } from './download.ts';
 import { applyMode, refusedKind } from './permission.ts';
 import type { Active, UpdateState, Verified } from './record.ts';
 import type { Reports } from './reports.ts';
-import { attempt, checkHealth } from './trial.ts';
+import { type Attempt, checkHealth } from './trial.ts';
 
 const MAX_BAD_RELEASES = 20;
 
@@ -72,6 +72,7 @@ export async function activate(
   by: Verified,
   offer: Offer,
   allowed: boolean,
+  { ready, begin }: Attempt,
 ): Promise<UpdateResult> {
   const { context, stage, state, reports } = parts;
   const {
@@ -114,11 +115,8 @@ export async function activate(
   if (state.latest?.head.releases.every((other) => isOlder(other, offer))) return { outcome: 'current' };
 
   const next: Active = { by, offer, catalog };
-  const error = await attempt(
-    context,
-    offer,
-    async (begin) => (await show(parts, next, { superseded, begin })) ?? checkHealth(context, describe(next)),
-  );
+  await ready;
+  const error = (await show(parts, next, { superseded, begin })) ?? (await checkHealth(context, describe(next)));
   if (error) {
     // An app that has closed its client may have taken down what the check looks for.
     if (context.signal.aborted) throw error;
@@ -127,11 +125,8 @@ export async function activate(
     return { outcome: 'rolled-back', error, retry: false };
   }
   // A page with nothing else to show retries a release that failed, and this time it has passed.
-  if (!good)
-    preferences.set(
-      'bad',
-      preferences.get('bad')?.filter((hash) => hash !== offer.hash),
-    );
+  const stillBad = preferences.get('bad')?.filter((hash) => hash !== offer.hash);
+  if (!good) preferences.set('bad', stillBad);
   state.good = next;
   reports.add({ type: 'success', release: id, durationMs: now() - startedAt, downloadMs, bytes, cacheHits });
   return { outcome: 'applied' };

@@ -9,19 +9,14 @@ const HEALTH_TIMEOUT_MS = 10_000;
 const GRACE_MS = 1000;
 
 /**
- * Runs `work` under a lock that the tabs share and that dies with a tab. `alone` runs it only when no tab is in an
+ * Runs `work` under a lock that the tabs share and that dies with a tab. With `alone` it runs only when no tab is in an
  * attempt. Where there are no locks it simply runs.
  */
 async function locked<T>({ scope }: Context, work: () => T, alone?: boolean): Promise<Awaited<T> | undefined> {
-  let started = false;
-  const run = (lock: unknown): T | undefined => {
-    started = true;
-    return lock ? work() : undefined;
-  };
   try {
-    return await navigator.locks.request(`freshcoat:${scope}`, alone ? { ifAvailable: true } : { mode: 'shared' }, run);
-  } catch (error) {
-    if (started) throw error;
+    const options: LockOptions = alone ? { ifAvailable: true } : { mode: 'shared' };
+    return await navigator.locks.request(`freshcoat:${scope}`, options, (lock) => (lock ? work() : undefined));
+  } catch {
     return await work();
   }
 }
@@ -30,30 +25,38 @@ async function locked<T>({ scope }: Context, work: () => T, alone?: boolean): Pr
 export const unfinishedAttempt = async (context: Context): Promise<Stored['attempt'] | undefined> =>
   context.preferences.get('attempt') && locked(context, () => context.preferences.get('attempt'), true);
 
-/**
- * Runs an activation. `work` calls `begin` just before the page changes; that is recorded until `work` settles, so
- * the next start learns of a release that never let it.
- */
-export function attempt<T>(
-  context: Context,
-  { id, hash }: Stored['attempt'],
-  work: (begin: () => void) => Promise<T>,
-): Promise<T> {
+export interface Attempt {
+  /** Resolves once other tabs can tell that this one is alive. */
+  ready: Promise<void>;
+  /** Call it just before the page changes. It is recorded until `end`, so the next start learns of a hang. */
+  begin(): void;
+  end(): void;
+}
+
+/** Opens an attempt at a release. Its lock takes a trip to the browser's process, so open it early. */
+export function openAttempt(context: Context, { id, hash }: Stored['attempt']): Attempt {
   const { preferences, platform, signal } = context;
+  const over = new AbortController();
+  const ended = new Promise((resolve) => over.signal.addEventListener('abort', resolve));
   let beganAt = 0;
   const onLeave = (): unknown => (signal.aborted || platform.now() - beganAt < GRACE_MS) && preferences.set('attempt');
-  return locked(context, async () => {
-    try {
-      return await work(() => {
-        beganAt = platform.now();
-        preferences.set('attempt', { id, hash });
-        globalThis.addEventListener?.('pagehide', onLeave);
-      });
-    } finally {
+  return {
+    ready: new Promise((resolve) =>
+      locked(context, () => {
+        resolve();
+        return ended;
+      }),
+    ),
+    begin() {
+      beganAt = platform.now();
+      preferences.set('attempt', { id, hash });
+      globalThis.addEventListener?.('pagehide', onLeave, { signal: over.signal });
+    },
+    end() {
       if (beganAt) preferences.set('attempt');
-      globalThis.removeEventListener?.('pagehide', onLeave);
-    }
-  }) as Promise<T>;
+      over.abort();
+    },
+  };
 }
 
 /** Runs the host's health check, and resolves to why it failed. */

@@ -7,7 +7,7 @@ import { backoffMs } from './backoff.ts';
 import { chooseRelease } from './choice.ts';
 import { askVisitor } from './permission.ts';
 import { readRecord, saveRecord, verify } from './record.ts';
-import { unfinishedAttempt } from './trial.ts';
+import { openAttempt, unfinishedAttempt } from './trial.ts';
 
 export interface Updater {
   /** The sequence of the newest head accepted, or 0. */
@@ -76,7 +76,8 @@ export function createUpdater(parts: UpdateParts): Updater {
     }
 
     try {
-      const result = await activate(parts, latest, offer, allowed === offer.hash);
+      const attempt = openAttempt(context, offer);
+      const result = await activate(parts, latest, offer, allowed === offer.hash, attempt).finally(attempt.end);
       failures = 0;
       if (result.outcome === 'held' && held !== offer.hash) announce(offer, result.pending);
       held = result.outcome === 'held' ? offer.hash : undefined;

@@ -146,6 +146,8 @@ test('a page with a cache returns from the back/forward cache, while another tab
   const { page, site, openTab } = await visit(fillers(3));
   const other = await openTab();
   await load(page, 'a0');
+  // Chromium evicts a page that leaves in the middle of a write, once that write holds up another tab.
+  await cached(page);
   await page.goto(`${site}/elsewhere`);
   await load(other, 'a1');
   await cached(other);

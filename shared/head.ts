@@ -9,6 +9,9 @@ export interface Offer extends BlobRef {
   rollout?: { percent: number; salt: string };
 }
 
+/** The number in a release's id: 3 for `r3`. */
+export const releaseNumber = (id: string): number => Number(id.slice(1));
+
 /** The payload of a head: a compact JWS (ES256) whose header's `kid` is the signing key's id. */
 export interface Head {
   format: 1;

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { ListedRelease } from '../../server/releases/history.ts';
+import { releaseNumber } from '../../shared/head.ts';
 import { formatAge } from './format.ts';
 import { type Loading, useLoad } from './loading.ts';
 import { setParams } from './route.ts';
@@ -51,7 +52,7 @@ export function ReleasePicker(): VNode {
 export function useReleaseFinder(): (id: string) => Promise<ListedRelease> {
   const { api, app, appPath, caller, channel } = useSession();
   return async (id) => {
-    const query = { before: `r${Number(id.slice(1)) + 1}`, limit: 1, channel: caller.channels && channel };
+    const query = { before: `r${releaseNumber(id) + 1}`, limit: 1, channel: caller.channels && channel };
     const [found] = /^r\d{1,14}$/.test(id)
       ? (await api.get<{ releases: ListedRelease[] }>(`${appPath}/releases`, query)).releases
       : [];

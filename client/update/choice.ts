@@ -1,10 +1,11 @@
 import type { Offer } from '../../shared/head.ts';
+import { releaseNumber } from '../../shared/head.ts';
 import { chooseOffer, type Device } from '../../shared/offers.ts';
 import type { Context } from '../context.ts';
 import { supportsFeature } from './features.ts';
 import { clientId } from './reports.ts';
 
-export const isOlder = (a: Offer, b: Offer): boolean => +a.id.slice(1) < +b.id.slice(1);
+export const isOlder = (a: Offer, b: Offer): boolean => releaseNumber(a.id) < releaseNumber(b.id);
 
 export const deviceOf = ({ options }: Context): Device => ({
   appVersion: options.appVersion,

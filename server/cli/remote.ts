@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
@@ -8,6 +7,7 @@ import { blobPath, DEFAULT_APP, DEFAULT_CHANNEL } from '../../shared/routes.ts';
 import { formatPlace, SourceError } from '../compile/diagnostics.ts';
 import { parseJson } from '../compile/json.ts';
 import { decodeSource } from '../compile/text.ts';
+import { hashOf } from '../hash.ts';
 import { NAME, NAME_RULE } from '../releases/names.ts';
 import { CommandError, type OutputOptions } from './output.ts';
 
@@ -152,7 +152,7 @@ export function connect(options: RemoteOptions): Remote {
     },
     async blob(hash) {
       const bytes = await read('GET', blobPath(encodeURIComponent(hash)));
-      if (createHash('sha256').update(bytes).digest('hex') === hash) return bytes;
+      if (hashOf(bytes) === hash) return bytes;
       throw new CommandError(`${url} sent other bytes for blob ${hash}.`, { code: 'hash-mismatch' });
     },
   };

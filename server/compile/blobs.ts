@@ -1,12 +1,12 @@
-import { createHash } from 'node:crypto';
 import type { Bytes } from '../../shared/bytes.ts';
 import type { BlobRef } from '../../shared/release.ts';
+import { hashOf } from '../hash.ts';
 import type { CompiledBlob } from './kind.ts';
 
 export type Blobs = Map<string, CompiledBlob>;
 
 export function createBlob(bytes: Uint8Array, type: string): CompiledBlob {
-  const hash = createHash('sha256').update(bytes).digest('hex');
+  const hash = hashOf(bytes);
   return { hash, size: bytes.length, type, read: async () => bytes as Bytes };
 }
 

@@ -2,7 +2,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { getMimeType } from 'hono/utils/mime';
-import { hashOf } from '../store/blobs.ts';
+import { hashOf } from '../hash.ts';
 import { compress, isCompressible } from './compression.ts';
 import { IMMUTABLE, OPEN, prepareReply, REVALIDATE, type Reply } from './reply.ts';
 

@@ -1,11 +1,12 @@
 import { describeTarget, type Edit, type Review, targetOf } from '../../shared/overrides.ts';
 import type { Caller } from '../access/scope.ts';
 import type { Core } from '../core.ts';
+import { hashOf } from '../hash.ts';
 import { Refusal } from '../refusal.ts';
 import { changeChannelIn, readChannel } from '../releases/channels.ts';
 import { type ChannelState, sameOffers, withStable } from '../releases/state.ts';
 import { writeAudit } from '../store/audit.ts';
-import { hashOf, inChunks } from '../store/blobs.ts';
+import { inChunks } from '../store/blobs.ts';
 import type { Sql } from '../store/tables.ts';
 import { type Place, stableOf } from './listing.ts';
 import { offerWith, readerOf, readOverlay, storeMade } from './overlay.ts';

@@ -1,8 +1,8 @@
 import type { Offer } from '../../shared/head.ts';
+import { releaseNumber } from '../../shared/head.ts';
 import { targetId } from '../../shared/overrides.ts';
 import type { BlobRef, Release } from '../../shared/release.ts';
 import type { Core } from '../core.ts';
-import { releaseNumber } from '../releases/channels.ts';
 import { type OfferRequest, offerFor } from '../releases/offer.ts';
 import type { ChannelState } from '../releases/state.ts';
 import { insertBlobs, labelBlobs, touchBlobs } from '../store/blobs.ts';

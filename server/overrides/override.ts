@@ -1,7 +1,8 @@
 import type { Message } from '../../shared/message.ts';
 import type { Origin, StringTarget, ThemeTarget, Verdict } from '../../shared/overrides.ts';
 import type { BlobRef, Variant } from '../../shared/release.ts';
-import { hashOf, type NewBlob } from '../store/blobs.ts';
+import { hashOf } from '../hash.ts';
+import type { NewBlob } from '../store/blobs.ts';
 
 export const MAX_OVERRIDES = 5000;
 export const MAX_VALUE_CHARACTERS = 10_000;

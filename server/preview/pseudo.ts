@@ -2,7 +2,8 @@ import { localeChain } from '../../shared/locale.ts';
 import type { Cases, Message, Node, StringTable } from '../../shared/message.ts';
 import { type BlobRef, type Index, type Release, STRING_TABLE, type Variant } from '../../shared/release.ts';
 import type { Core } from '../core.ts';
-import { hashOf, insertBlobs, labelBlobs, type NewBlob, touchBlobs } from '../store/blobs.ts';
+import { hashOf } from '../hash.ts';
+import { insertBlobs, labelBlobs, type NewBlob, touchBlobs } from '../store/blobs.ts';
 
 const PLAIN = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ';
 const ACCENTED = 'áƀçðéƒĝĥîĵķļɱñöþǫŕšţûṽŵẋýžÅƁÇÐÉƑĜĤÎĴĶĻṀÑÖÞǪŔŠŢÛṼŴẊÝŽ';

@@ -1,4 +1,5 @@
 import type { Envelope } from '../../shared/head.ts';
+import { releaseNumber } from '../../shared/head.ts';
 import type { Release } from '../../shared/release.ts';
 import { kindRefusal } from '../access/kinds.ts';
 import type { Caller } from '../access/scope.ts';
@@ -44,8 +45,6 @@ export interface Change {
 
 /** The prefix of the store's topic for a channel, which is followed by `APP/CHANNEL`. */
 export const HEAD_TOPIC = 'head:';
-
-export const releaseNumber = (id: string): number => Number(id.slice(1));
 
 const fromRow = ({ app, channel, sequence, state, head }: Tables['channels']): Channel => ({
   app,

@@ -6,10 +6,10 @@ import type { Release } from '../../shared/release.ts';
 import { blobPath, channelPath } from '../../shared/routes.ts';
 import { openJws } from '../../shared/trust.ts';
 import { lastKeyring } from '../access/keyring.ts';
+import { hashOf } from '../hash.ts';
 import { listBrowserFiles } from '../http/browser-files.ts';
 import { themeStylesheet } from '../http/stylesheet.ts';
 import { parseOrRefuse, Refusal } from '../refusal.ts';
-import { hashOf } from '../store/blobs.ts';
 import { hashSchema, nameSchema } from './schemas.ts';
 import { changedBlobs } from './walk.ts';
 

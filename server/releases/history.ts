@@ -1,9 +1,10 @@
 import type { Offer } from '../../shared/head.ts';
+import { releaseNumber } from '../../shared/head.ts';
 import type { BlobRef, Release } from '../../shared/release.ts';
 import type { Core } from '../core.ts';
 import { Refusal } from '../refusal.ts';
 import type { Sql, Tables } from '../store/tables.ts';
-import { type Change, type ChangeRequest, changeChannel, listChannels, releaseNumber } from './channels.ts';
+import { type Change, type ChangeRequest, changeChannel, listChannels } from './channels.ts';
 import { type ChannelState, fallbacksFor, offersOf, withoutCandidate, withStable } from './state.ts';
 
 export interface ListedRelease extends BlobRef {

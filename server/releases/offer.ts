@@ -1,8 +1,8 @@
 import type { Offer } from '../../shared/head.ts';
+import { releaseNumber } from '../../shared/head.ts';
 import type { BlobRef, Release } from '../../shared/release.ts';
 import type { Caller } from '../access/scope.ts';
 import type { Sql, Tables } from '../store/tables.ts';
-import { releaseNumber } from './channels.ts';
 import { newestRelease, offerOf } from './history.ts';
 import type { ChannelState } from './state.ts';
 

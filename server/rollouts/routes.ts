@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import type { Offer } from '../../shared/head.ts';
+import { releaseNumber } from '../../shared/head.ts';
 import type { Release } from '../../shared/release.ts';
 import { type Caller, refusal } from '../access/scope.ts';
 import type { Core } from '../core.ts';
 import { type Route, route } from '../http/route.ts';
 import { promotedOffer } from '../overrides/overlay.ts';
 import { Refusal } from '../refusal.ts';
-import { type Change, changeChannel, readChannel, releaseNumber } from '../releases/channels.ts';
+import { type Change, changeChannel, readChannel } from '../releases/channels.ts';
 import { findOffer } from '../releases/history.ts';
 import { nameSchema, percentSchema, releaseIdSchema } from '../releases/schemas.ts';
 import { type ChannelState, sameOffers, withCandidate, withoutCandidate } from '../releases/state.ts';

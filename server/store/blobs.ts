@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Store } from './store.ts';
 import type { Sql } from './tables.ts';
@@ -20,8 +19,6 @@ export interface Blobs {
   /** Keeps just-stored bytes at hand for the push that follows. */
   remember(blob: NewBlob): void;
 }
-
-export const hashOf = (bytes: Uint8Array): string => createHash('sha256').update(bytes).digest('hex');
 
 export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 

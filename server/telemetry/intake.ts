@@ -1,8 +1,9 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { z } from 'zod';
+import { releaseNumber } from '../../shared/head.ts';
 import { MAX_REPORT_EVENTS, type ReportEvent } from '../../shared/report.ts';
 import type { Core } from '../core.ts';
-import { listChannels, readChannel, releaseNumber } from '../releases/channels.ts';
+import { listChannels, readChannel } from '../releases/channels.ts';
 import { releaseIdSchema } from '../releases/schemas.ts';
 import { offersOf } from '../releases/state.ts';
 import { inChunks } from '../store/blobs.ts';

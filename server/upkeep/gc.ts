@@ -1,9 +1,10 @@
 import { setImmediate as breathe } from 'node:timers/promises';
+import { releaseNumber } from '../../shared/head.ts';
 import type { Index, Release } from '../../shared/release.ts';
 import { DAY_MS } from '../access/keyring.ts';
 import type { Caller } from '../access/scope.ts';
 import type { Core } from '../core.ts';
-import { listChannels, releaseNumber } from '../releases/channels.ts';
+import { listChannels } from '../releases/channels.ts';
 import { offersOf } from '../releases/state.ts';
 import { writeAudit } from '../store/audit.ts';
 import { inBatches, inChunks } from '../store/blobs.ts';

@@ -16,7 +16,7 @@ import {
   type Variant,
 } from '../../shared/release.ts';
 import { type TrustRules, type VerifySignature, verifyHead } from '../../shared/trust.ts';
-import { hashOf } from '../store/blobs.ts';
+import { hashOf } from '../hash.ts';
 
 export interface Embedded {
   envelope: Envelope;

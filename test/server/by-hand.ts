@@ -1,4 +1,5 @@
 // Ways to reach a server without the compiler or the runtime, as another implementation would.
+
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { buffer } from 'node:stream/consumers';
@@ -7,8 +8,8 @@ import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
 import { runCommand } from '../../server/cli/program.ts';
+import { hashOf } from '../../server/hash.ts';
 import { encodeUpload } from '../../server/releases/upload.ts';
-import { hashOf } from '../../server/store/blobs.ts';
 import { decodeFrame } from '../../shared/frame.ts';
 import { blobPath, channelPath } from '../../shared/routes.ts';
 import { startProgram } from '../support/programs.ts';

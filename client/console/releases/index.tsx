@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ListedRelease } from '../../../server/releases/history.ts';
+import { releaseNumber } from '../../../shared/head.ts';
 import { formatTime } from '../format.ts';
 import { useLoad } from '../loading.ts';
 import { releaseOption, useReleaseFinder, useReleases } from '../release-picker.tsx';
@@ -15,8 +16,6 @@ import { type Move, MoveDialog } from './moves.tsx';
 const PAGE = 50;
 /** The most that the API lists at once. */
 const MAX_LISTED = 10_000;
-
-const numberOf = (id: string): number => Number(id.slice(1));
 
 function Places({ release }: { release: ListedRelease }): VNode {
   const { caller } = useSession();
@@ -73,7 +72,7 @@ function Chosen({
   const { id, message, actor, createdAt } = release;
   const others = all.filter((other) => other.id !== id);
   // The server's own choice, the number before, may be one that a limited token can't see.
-  const from = params.from ?? others.find((other) => numberOf(other.id) < numberOf(id))?.id;
+  const from = params.from ?? others.find((other) => releaseNumber(other.id) < releaseNumber(id))?.id;
   const options = others.map(releaseOption);
   if (!options.some(({ value }) => value === from))
     options.unshift({ value: from ?? '', label: from ?? 'What came before' });
@@ -89,7 +88,7 @@ function Chosen({
             <Icon name="preview" />
             Open in the preview
           </a>
-          {may(caller, 'publisher') && numberOf(id) < numberOf(stable.id) && (
+          {may(caller, 'publisher') && releaseNumber(id) < releaseNumber(stable.id) && (
             <Button icon="undo" onClick={() => onMove({ action: 'rollback', release: id })}>
               Roll back to {id}
             </Button>

@@ -32,7 +32,10 @@ const bytesOf = (dataUrl: string): Bytes => fromBase64Url(dataUrl.slice(dataUrl.
 async function loadPlayer(): Promise<LottiePlayer> {
   try {
     // The light build has no expression engine, and so no `eval`.
-    return (await import('lottie-web/build/player/lottie_light.js')).default as unknown as LottiePlayer;
+    const player = (await import('lottie-web/build/player/lottie_light.js')).default as unknown as LottiePlayer;
+    // Each copy of the player numbers its clips and masks from 1, and the page may have a copy of its own.
+    player.setIDPrefix('freshcoat');
+    return player;
   } catch (error) {
     throw new FreshcoatError('network', "The Lottie player can't be loaded", error);
   }
